@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.22)
+project(harc VERSION 1.0.0 DESCRIPTION "Multithreaded batch archiver" LANGUAGES CXX)
+
+option(HARC_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
+option(HARC_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(HARC_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+# What every target of ours is compiled with.
+function(harc_configure_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+                                           $<$<BOOL:${HARC_WERROR}>:-Werror>)
+endfunction()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+find_package(fmt REQUIRED)
+
+add_subdirectory(core)
+if(HARC_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,62 @@
+#include "core/base/kernel.h"
+
+#include <cstdlib>
+#include <string>
+
+#include "core/base/error.h"
+
+namespace harc {
+
+std::string_view kernel_name(Kernel kernel) {
+  constexpr std::array<std::string_view, kAllKernels.size()> kNames{"portable", "avx2", "avx512"};
+  return kNames[static_cast<size_t>(kernel)];
+}
+
+std::optional<Kernel> kernel_named(std::string_view name) {
+  for (Kernel kernel : kAllKernels) {
+    if (kernel_name(kernel) == name) return kernel;
+  }
+  return std::nullopt;
+}
+
+bool cpu_supports(Kernel kernel) {
+  if (kernel == Kernel::portable) return true;
+#if defined(__x86_64__)
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+                    __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+  if (kernel == Kernel::avx2) return avx2;
+  return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
+         __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("gfni") &&
+         __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+         __builtin_cpu_supports("avx512bitalg") && __builtin_cpu_supports("avx512vpopcntdq");
+#else
+  return false;
+#endif
+}
+
+namespace {
+
+Kernel choose_kernel() {
+  const char* forced = std::getenv("HARC_KERNEL");
+  if (forced == nullptr || *forced == '\0') {
+    if (cpu_supports(Kernel::avx512)) return Kernel::avx512;
+    return cpu_supports(Kernel::avx2) ? Kernel::avx2 : Kernel::portable;
+  }
+  const std::string setting = std::string("HARC_KERNEL=") + forced;
+  const std::optional<Kernel> kernel = kernel_named(forced);
+  if (!kernel) throw Error(Error::Kind::usage, setting + ": choose portable, avx2 or avx512");
+  if (!cpu_supports(*kernel)) {
+    throw Error(Error::Kind::failed, setting + ": this CPU lacks the instructions of that kernel");
+  }
+  return *kernel;
+}
+
+}  // namespace
+
+Kernel default_kernel() {
+  static const Kernel kernel = choose_kernel();
+  return kernel;
+}
+
+}  // namespace harc
