@@ -1,0 +1,60 @@
+#include "archiver/text/input_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "core/base/error.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+constexpr size_t kPieceBytes = size_t{128} << 10;
+
+}  // namespace
+
+InputFile::InputFile(const std::string& path)
+    : name_(path == "-" ? "standard input" : quote(path)),
+      descriptor_(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                              : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY)) {
+  if (descriptor_ < 0) fail();
+  start_ = ::lseek(descriptor_, 0, SEEK_CUR);
+}
+
+InputFile::~InputFile() {
+  ::close(descriptor_);
+}
+
+std::string_view InputFile::read() {
+  piece_.resize(kPieceBytes);
+  size_t filled = 0;
+  while (!at_end_ && filled < piece_.size()) {
+    const ssize_t got = ::read(descriptor_, &piece_[filled], piece_.size() - filled);
+    if (got < 0 && errno != EINTR) fail();
+    if (got > 0) filled += static_cast<size_t>(got);
+    at_end_ = got == 0;
+  }
+  return {piece_.data(), filled};
+}
+
+std::string InputFile::read_rest() {
+  std::string bytes;
+  while (!at_end_) bytes += read();
+  return bytes;
+}
+
+bool InputFile::rewind() {
+  if (start_ < 0 || ::lseek(descriptor_, start_, SEEK_SET) < 0) return false;
+  at_end_ = false;
+  return true;
+}
+
+void InputFile::fail() const {
+  const std::string cause = std::generic_category().message(errno);
+  throw Error(Error::Kind::failed, "cannot read " + name_ + ": " + cause);
+}
+
+}  // namespace harc
