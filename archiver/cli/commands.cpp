@@ -1,0 +1,50 @@
+#include "archiver/cli/commands.h"
+
+#include "archiver/cli/wording.h"
+
+namespace harc::cli {
+
+const std::vector<Command>& all_commands() {
+  static const std::vector<Command> commands{
+      generate_command(),
+  };
+  return commands;
+}
+
+std::string_view group_of(const Command& command) {
+  const size_t space = command.name.find(' ');
+  return command.name.substr(0, space == std::string_view::npos ? 0 : space);
+}
+
+std::vector<std::string_view> next_words(std::string_view group) {
+  std::vector<std::string_view> words;
+  for (const Command& command : all_commands()) {
+    if (!group.empty() && group_of(command) != group) continue;
+    const std::string_view word = split(command.name, ' ')[group.empty() ? 0 : 1];
+    if (words.empty() || words.back() != word) words.push_back(word);
+  }
+  return words;
+}
+
+const std::vector<Option>& common_options() {
+  static const std::vector<Option> options{
+      {"threads", 'j', "N", "Use N threads (default: the CPUs that this process may use)"},
+      {"quiet", 'q', "", "Hide progress, the summary, and warnings that leave the status at 0"},
+      {"verbose", 'v', "", "Name each entry and every problem"},
+      {"no-progress", 0, "", "Show no progress bar"},
+      {"help", 'h', "", "Show the command's help"},
+  };
+  return options;
+}
+
+std::vector<Option> options_of(const Command& command) {
+  std::vector<Option> options = command.options;
+  options.insert(options.end(), common_options().begin(), common_options().end());
+  return options;
+}
+
+Option json_option() {
+  return {"json", 0, "", "Print the result as JSON"};
+}
+
+}  // namespace harc::cli

@@ -1,0 +1,31 @@
+// The table of commands, and the options that several of them share.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "archiver/cli/command.h"
+
+namespace harc::cli {
+
+// Each is defined in the file of its name under commands/.
+Command generate_command();
+
+// In the order in which the help lists them.
+const std::vector<Command>& all_commands();
+
+// "huffman" for "huffman explain", and nothing for a command of one word.
+std::string_view group_of(const Command& command);
+
+// The words that may follow "harc", or "harc GROUP".
+std::vector<std::string_view> next_words(std::string_view group);
+
+// The options that every command takes.
+const std::vector<Option>& common_options();
+
+// The command's own options, then the common ones.
+std::vector<Option> options_of(const Command& command);
+
+Option json_option();
+
+}  // namespace harc::cli
