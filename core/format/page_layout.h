@@ -1,0 +1,55 @@
+// What the page encoder and decoder agree on: the flags, and the values that carry over.
+#pragma once
+
+#include "core/format/entry.h"
+
+namespace harc::format {
+
+// The frequent flags come first, so most rows spend one byte on them.
+enum RowFlag : uint32_t {
+  kNewKind = 1U << 0,
+  kNewMtime = 1U << 1,
+  kStamped = 1U << 2,
+  kNewOwner = 1U << 3,
+  kHasAttributes = 1U << 4,
+  kLeadsGroup = 1U << 5,
+  kHasLeader = 1U << 6,
+  kHasStatus = 1U << 7,
+  kHasStart = 1U << 8,
+  kContinues = 1U << 9,
+  kHasExtension = 1U << 10,
+  kAllRowFlags = (1U << 11) - 1,
+};
+
+enum ExtentTag : uint8_t {
+  kHole = 0,
+  kLost = 1,
+  kHere = 2,
+  kInBase = 3,
+  kSameBlock = 4,
+  kPlaceMask = 7,
+  kShared = 1U << 3,
+  kHasGaps = 1U << 4,
+};
+
+inline constexpr unsigned kModeBits = 12;
+inline constexpr uint32_t kNanosecondsPerSecond = 1'000'000'000;
+
+// Starts as zeros on each page.
+struct PageContext {
+  uint32_t kind = 0;  // The type above the mode.
+  uint32_t uid = 0;
+  uint32_t gid = 0;
+  Time mtime;
+  Stamp stamp;
+  BlockRef block;
+  uint64_t block_position = 0;  // Where the last piece ended in `block`.
+  uint64_t base_position = 0;   // Where the last block in a base ended.
+  uint64_t data_bytes = 0;      // Where the last block of this segment ended.
+};
+
+inline uint64_t pieces_in(uint64_t bytes) {
+  return (bytes + kPieceBytes - 1) / kPieceBytes;
+}
+
+}  // namespace harc::format

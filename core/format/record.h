@@ -1,0 +1,46 @@
+// An archive is a chain of records. Each opens with a marker that no body contains, and states
+// where it belongs, so the chain can be picked up again after any damage.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "core/base/bytes.h"
+
+namespace harc::format {
+
+inline constexpr std::array<uint8_t, 8> kMarker{0x89, 'H', 'A', 'R', 'C', '\r', '\n', 0x1A};
+inline constexpr size_t kHeaderBytes = 44;
+
+enum class RecordType : uint8_t {
+  start = 1,
+  origin = 2,
+  segment = 3,  // The argument is the stored size of the page that opens the body.
+  leaf = 4,     // The argument is the offset of the segment whose page this repeats.
+  branch = 5,
+  summary = 6,
+  end = 7,  // The argument is the offset of the summary.
+};
+
+struct RecordHeader {
+  RecordType type{};
+  bool skippable = false;
+  uint32_t tag = 0;  // The low bits of the archive's identity.
+  uint64_t offset = 0;
+  uint64_t argument = 0;
+  uint32_t body_bytes = 0;
+
+  uint64_t end_offset() const { return offset + kHeaderBytes + body_bytes; }
+  bool is_known() const { return type >= RecordType::start && type <= RecordType::end; }
+};
+
+void store_header(uint8_t* to, const RecordHeader& header);
+
+// Nothing if `bytes` do not open with an intact header. Throws for an intact one that this
+// version cannot honour.
+std::optional<RecordHeader> load_header(ByteView bytes);
+
+// The position of the first whole marker, or the size of `bytes`.
+size_t find_marker(ByteView bytes);
+
+}  // namespace harc::format
