@@ -1,0 +1,81 @@
+// Packing: from sources on disk to one published archive.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "archiver/run/report.h"
+#include "archiver/run/stats.h"
+#include "core/format/codec.h"
+#include "core/format/entry.h"
+
+namespace harc {
+
+// A file whose content comes from a shell command, or from standard input if there is none.
+struct StreamSource {
+  std::string name;
+  std::optional<std::string> command;
+};
+
+struct ExcludePattern {
+  std::string text;
+  std::string origin;  // For a dry run to name: "--exclude", or a file and a line.
+};
+
+// Which entries to take.
+struct SourceOptions {
+  std::vector<std::string> sources;
+  std::string directory;                  // Relative sources and listed entries start here.
+  std::optional<std::string> files_from;  // "-" is standard input.
+  bool null_separated = false;
+  std::vector<StreamSource> streams;
+  std::vector<ExcludePattern> excludes;
+  std::vector<std::string> excluded_folders;  // Left out under whatever name they are met.
+  bool full_paths = false;
+  bool no_recursion = false;
+  bool exclude_caches = false;
+  bool one_file_system = false;
+};
+
+struct PackOptions {
+  SourceOptions source;
+  std::string archive;  // "-" is standard output.
+  uint32_t archive_mode = 0600;
+
+  format::Codec codec = format::Codec::lz;
+  int level = format::kDefaultZstdLevel;
+  bool solid = false;
+  size_t threads = 0;  // 0 for as many as affinity and cgroup quotas allow.
+
+  std::string since;
+  std::string reuse;
+  std::vector<std::string> base_directories;
+
+  std::vector<std::string> require;
+  std::vector<std::string> require_mount;
+  std::optional<double> max_shrink_percent;
+
+  std::string label;
+  std::optional<format::Time> time;
+  bool reproducible = false;
+  bool verify = false;
+  bool sync = true;
+  bool force = false;
+  bool dry_run = false;
+  bool estimate_total = false;  // Walk ahead on another thread, to set Report::bytes_total.
+};
+
+struct PackResult {
+  uint64_t entries = 0;
+  uint64_t bytes = 0;
+  uint64_t bytes_read = 0;
+  uint64_t archive_bytes = 0;
+  uint64_t payload_bytes = 0;
+  Stats stats;
+};
+
+// If this throws, nothing was published. Options that contradict each other are usage errors.
+PackResult pack(const PackOptions& options, Report& report);
+
+}  // namespace harc

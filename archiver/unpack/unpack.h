@@ -1,0 +1,31 @@
+// Unpacking: from an archive to a tree under one destination, and nowhere else.
+#pragma once
+
+#include "archiver/read/read_options.h"
+#include "archiver/run/report.h"
+#include "archiver/run/stats.h"
+
+namespace harc {
+
+enum class Ownership { by_number, by_name, none };
+
+struct UnpackOptions {
+  ReadOptions read;
+  Selection selection;
+  std::string destination = ".";
+  size_t strip_components = 0;
+  Ownership ownership = Ownership::by_number;
+  bool overwrite = false;
+  bool dry_run = false;
+  bool sync = true;
+};
+
+struct UnpackResult {
+  uint64_t entries = 0;  // Restored, or found to be there already.
+  uint64_t bytes = 0;
+  Stats stats;
+};
+
+UnpackResult unpack(const UnpackOptions& options, Report& report);
+
+}  // namespace harc
