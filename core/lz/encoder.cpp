@@ -1,0 +1,147 @@
+// Cuts a block into sections, and writes each in its cheapest form: matched, plain or raw.
+#include <algorithm>
+
+#include "core/huffman/huffman.h"
+#include "core/lz/entropy.h"
+#include "core/lz/kernels.h"
+#include "core/lz/lz.h"
+#include "core/lz/presets.h"
+
+namespace harc::lz {
+namespace {
+
+// Each section has its own Huffman tables: shorter ones follow changing data, longer ones pay for
+// fewer tables.
+constexpr size_t kSectionBytes = size_t{128} << 10;
+// A block's last section takes in a remainder that is shorter than this.
+constexpr size_t kMinSectionBytes = kSectionBytes / 4;
+static_assert((kSectionBytes + kMinSectionBytes + kChunkBytes) / kMinMatchBytes <= kMaxSequences);
+
+// A matched section spends at most a token, two length bytes, a code and 17 bits on four bytes.
+constexpr size_t kMaxMatchedBytes = 2 * (kSectionBytes + kMinSectionBytes);
+
+// Longer keys give fewer and longer matches, which is faster. Small blocks need the short ones too.
+HashShape shape_for(size_t block_bytes) {
+  const auto size_bits = static_cast<unsigned>(std::bit_width(block_bytes));
+  return {.table_bits = std::clamp(size_bits, 8U, kMaxTableBits),
+          .key_bytes = block_bytes <= 16384 ? 5U : 6U};
+}
+
+uint8_t* write_counts(uint8_t* to, size_t literal_count, bool raw_literals, size_t sequence_count) {
+  return write_number(write_number(to, 2 * literal_count + (raw_literals ? 1 : 0)), sequence_count);
+}
+
+uint8_t* write_bytes(uint8_t* to, ByteView bytes) {
+  return std::copy(bytes.begin(), bytes.end(), to);
+}
+
+// Writes nothing for no bytes.
+uint8_t* write_raw_section(uint8_t* to, ByteView bytes) {
+  return bytes.empty() ? to : write_bytes(write_counts(to, bytes.size(), true, 0), bytes);
+}
+
+}  // namespace
+
+class Encoder::Impl {
+ public:
+  explicit Impl(Kernel kernel) : kernels_(kernels_for(kernel)), huffman_(kernel) {}
+
+  size_t encode(ByteView block, uint8_t* out) {
+    matcher_.shape = shape_for(block.size());
+    std::fill_n(matcher_.table.data(), size_t{1} << matcher_.shape.table_bits, 0);
+
+    uint8_t* to = out;
+    // Raw sections wait, so that neighbours merge and a block of nothing else is never copied.
+    size_t raw_begin = 0;
+    for (Range section{0, 0}; section.end < block.size();) {
+      section = find_matches(block, section.end);
+      const ByteView encoded = encode_section(block, section);
+      if (encoded.empty()) continue;
+      to = write_raw_section(to, block.subspan(raw_begin, section.begin - raw_begin));
+      to = write_bytes(to, encoded);
+      raw_begin = section.end;
+    }
+    if (raw_begin == 0) return block.size();
+    return static_cast<size_t>(write_raw_section(to, block.subspan(raw_begin)) - out);
+  }
+
+ private:
+  Range find_matches(ByteView block, size_t begin) {
+    const bool is_last = block.size() - begin < kSectionBytes + kMinSectionBytes;
+    const Range planned{begin, is_last ? block.size() : begin + kSectionBytes};
+    return {begin, kernels_.find_matches(matcher_, block, planned, matches_)};
+  }
+
+  // Returns the smallest form of the section, or nothing if that is the raw one.
+  ByteView encode_section(ByteView block, Range section) {
+    const ByteView bytes = block.subspan(section.begin, section.size());
+    const size_t entropy = estimate_entropy_bytes(bytes);
+    // Counting costs several times as much as copying, so a gain under one percent is let go.
+    const size_t worthwhile = bytes.size() - bytes.size() / 128;
+    const bool looks_random = entropy >= worthwhile;
+
+    ByteView best;
+    size_t best_size = bytes.size();
+    const auto consider = [&](const uint8_t* begin, const uint8_t* end) {
+      if (static_cast<size_t>(end - begin) >= best_size) return;
+      best = {begin, end};
+      best_size = best.size();
+    };
+    if (matches_.count != 0 && (!looks_random || matched_bytes() >= bytes.size() / 1024)) {
+      kernels_.split_matches(block, section, matches_, streams_, raw_);
+      // If much was matched, the sample says little about the rest.
+      const bool raw_literals = looks_random && streams_.literals.count >= worthwhile;
+      consider(matched_.data(), write_matched(matched_.data(), raw_literals));
+    }
+    // Chance matches cost more than they save in digits, hex or DNA. A code word has at least a
+    // bit.
+    if (!looks_random && std::max(entropy - entropy / 16, bytes.size() / 8) < best_size) {
+      uint8_t* to = write_counts(plain_.data(), bytes.size(), false, 0);
+      consider(plain_.data(), write_stream(to, bytes, presets_.literals));
+    }
+    return best;
+  }
+
+  size_t matched_bytes() const {
+    size_t total = 0;
+    for (size_t i = 0; i < matches_.count; ++i) total += matches_.ends[i] - matches_.starts[i];
+    return total;
+  }
+
+  uint8_t* write_matched(uint8_t* to, bool raw_literals) {
+    const ByteView literals = streams_.literals.items();
+    to = write_counts(to, literals.size(), raw_literals, streams_.tokens.count);
+    to = raw_literals ? write_bytes(to, literals) : write_stream(to, literals, presets_.literals);
+    to = write_stream(to, streams_.tokens.items(), presets_.tokens);
+    to = write_stream(to, streams_.literal_lengths.items(), presets_.literal_lengths);
+    to = write_stream(to, streams_.match_lengths.items(), presets_.match_lengths);
+    to = write_stream(to, streams_.distance_codes.items(), presets_.distance_codes);
+    to = write_bytes(to, raw_.distance_bits.items());
+    return write_bytes(to, raw_.long_lengths.items());
+  }
+
+  uint8_t* write_stream(uint8_t* to, ByteView bytes, std::span<const huffman::Preset> choices) {
+    return bytes.empty() ? to : to + huffman_.encode(bytes, to, choices);
+  }
+
+  const Kernels& kernels_;
+  const Presets& presets_ = presets();
+  huffman::Encoder huffman_;
+  Matcher matcher_;
+  Matches matches_;
+  Streams streams_;
+  RawFields raw_;
+  Padded<uint8_t, kMaxMatchedBytes> matched_;
+  Padded<uint8_t, huffman::encode_bound(kMaxBlockBytes) + 2 * kMaxNumberBytes> plain_;
+};
+
+Encoder::Encoder(Kernel kernel) : impl_(std::make_unique<Impl>(kernel)) {}
+Encoder::Encoder(Encoder&&) noexcept = default;
+Encoder& Encoder::operator=(Encoder&&) noexcept = default;
+Encoder::~Encoder() = default;
+
+size_t Encoder::encode(ByteView in, uint8_t* out) {
+  return impl_->encode(in, out);
+}
+
+}  // namespace harc::lz

@@ -1,0 +1,141 @@
+// The steps that gain from AVX2: eight positions or sixteen tokens at a time.
+#if defined(__x86_64__)
+
+#include <immintrin.h>
+
+#include "core/lz/copy_loop.h"
+#include "core/lz/match_loop.h"
+#include "core/lz/split_loop.h"
+
+namespace harc::lz {
+namespace {
+
+HARC_AVX2 __m256i load(const void* from) {
+  return _mm256_loadu_si256(static_cast<const __m256i*>(from));
+}
+
+HARC_AVX2 __m128i load_half(const void* from) {
+  return _mm_loadu_si128(static_cast<const __m128i*>(from));
+}
+
+HARC_AVX2 void store(void* to, __m256i value) {
+  _mm256_storeu_si256(static_cast<__m256i*>(to), value);
+}
+
+HARC_AVX2 __m256i splat(size_t value) {
+  return _mm256_set1_epi32(static_cast<int>(value));
+}
+
+// Adds `bias` to sixteen length fields, puts the next bytes of `escaped` in place of those that
+// escape, and stores them. Returns the rest of `escaped`.
+HARC_AVX2 const uint8_t* spread(__m128i fields, char escape, char bias, const uint8_t* escaped,
+                                uint8_t* to) {
+  const __m128i escapes = _mm_cmpeq_epi8(fields, _mm_set1_epi8(escape));
+  // Summing lanes of -1 from the left gives the complement of each escape's index.
+  __m128i sums = _mm_add_epi8(escapes, _mm_slli_si128(escapes, 1));
+  sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 2));
+  sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 4));
+  sums = _mm_add_epi8(sums, _mm_slli_si128(sums, 8));
+  const __m128i taken = _mm_shuffle_epi8(load_half(escaped), _mm_xor_si128(sums, escapes));
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(to),
+                   _mm_blendv_epi8(_mm_add_epi8(fields, _mm_set1_epi8(bias)), taken, escapes));
+  return escaped + std::popcount(static_cast<uint32_t>(_mm_movemask_epi8(escapes)));
+}
+
+struct Steps {
+  HARC_AVX2 static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
+    const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    const __m256i heads =
+        _mm256_add_epi32(_mm256_mullo_epi32(lanes, splat(0x01010101)), splat(0x03020100));
+    const __m256i tails =
+        _mm256_add_epi8(heads, _mm256_set1_epi8(static_cast<char>(matcher.shape.key_bytes - 4)));
+    const __m256i slot_shift = splat(32 - matcher.shape.table_bits);
+    __m256i positions = _mm256_add_epi32(lanes, splat(chunk.begin - kFirstPosition));
+    for (size_t first = 0; first < chunk.size(); first += kWindowBytes) {
+      for (size_t i = first; i != first + kWindowBytes; i += 8) {
+        const __m256i bytes = _mm256_broadcastsi128_si256(load_half(in + chunk.begin + i));
+        const __m256i hashes = _mm256_add_epi32(
+            _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, heads), splat(kHeadFactor)),
+            _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, tails), splat(kTailFactor)));
+        const __m256i tags =
+            _mm256_and_si256(_mm256_slli_epi32(hashes, kTagShift), splat(kTagMask));
+        store(&matcher.slots[i], _mm256_srlv_epi32(hashes, slot_shift));
+        store(&matcher.entries[i], _mm256_or_si256(tags, positions));
+        positions = _mm256_add_epi32(positions, splat(8));
+      }
+    }
+  }
+
+  HARC_AVX2 static void mark(Matcher& matcher, size_t count) {
+    // AVX2 compares with a sign, so the range of distances is moved to the lowest numbers.
+    const __m256i to_lowest = splat(0x7FFFFFFF);
+    const __m256i limit = splat(0x7FFFFFFF + kMaxBlockBytes);
+    for (size_t first = 0; first < count; first += kWindowBytes) {
+      for (size_t i = first; i != first + kWindowBytes; i += 8) {
+        const __m256i differences =
+            _mm256_sub_epi32(load(&matcher.entries[i]), load(&matcher.replaced[i]));
+        const __m256i hits = _mm256_cmpgt_epi32(limit, _mm256_add_epi32(differences, to_lowest));
+        store(&matcher.candidates[i], differences);
+        matcher.hits[i / 8] = static_cast<uint8_t>(_mm256_movemask_ps(_mm256_castsi256_ps(hits)));
+      }
+    }
+  }
+
+  HARC_AVX2 static uint64_t differences(const uint8_t* left, const uint8_t* right) {
+    const int low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(left), load(right)));
+    const int high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(left + 32), load(right + 32)));
+    return ~(static_cast<uint32_t>(low) | static_cast<uint64_t>(high) << 32);
+  }
+
+  HARC_AVX2 static void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
+    lz::make_tokens(matches, streams, raw);
+  }
+
+  HARC_AVX2 static void encode_distances(Streams& streams, RawFields& raw) {
+    lz::encode_distances(streams, raw);
+  }
+
+  HARC_AVX2 static size_t decode_distances(Streams& streams, ByteView in) {
+    return lz::decode_distances(streams, in);
+  }
+
+  HARC_AVX2 static void spread_lengths(const Streams& streams, Lengths& lengths) {
+    const uint8_t* literal = streams.literal_lengths.data();
+    const uint8_t* match = streams.match_lengths.data();
+    for (size_t i = 0, count = streams.tokens.count; i < count; i += 16) {
+      const __m128i tokens = load_half(&streams.tokens[i]);
+      const __m128i literal_fields =
+          _mm_and_si128(_mm_srli_epi16(tokens, kLiteralShift), _mm_set1_epi8(kLiteralEscape));
+      const __m128i match_fields = _mm_and_si128(tokens, _mm_set1_epi8(kMatchEscape));
+      literal = spread(literal_fields, kLiteralEscape, 0, literal, &lengths.literal[i]);
+      match = spread(match_fields, kMatchEscape, kMinMatchBytes, match, &lengths.match[i]);
+    }
+  }
+};
+
+[[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range section,
+                                       Matches& matches) {
+  return MatchLoop<Steps>(matcher, block, matches).run(section);
+}
+
+[[gnu::flatten]] HARC_AVX2 void split(ByteView block, Range section, Matches& matches,
+                                      Streams& streams, RawFields& raw) {
+  split_matches<Steps>(block, section, matches, streams, raw);
+}
+
+HARC_AVX2 void count(Streams& streams) {
+  count_escapes(streams);
+}
+
+[[gnu::flatten]] HARC_AVX2 bool join(Streams& streams, ByteView literals, Lengths& lengths,
+                                     Progress& progress) {
+  return join_streams<Steps>(streams, literals, lengths, progress);
+}
+
+}  // namespace
+
+const Kernels kAvx2Kernels{find, split, count, join};
+
+}  // namespace harc::lz
+
+#endif

@@ -1,0 +1,106 @@
+// The kernel for any CPU. Its steps define what those of the vector kernels must give.
+#include "core/lz/copy_loop.h"
+#include "core/lz/match_loop.h"
+#include "core/lz/split_loop.h"
+
+namespace harc::lz {
+namespace {
+
+// One bit for each byte of `word` that is not zero.
+uint64_t nonzero_bytes(uint64_t word) {
+  constexpr uint64_t kLowSeven = 0x7F7F7F7F7F7F7F7F;
+  const uint64_t top_bits = (((word & kLowSeven) + kLowSeven) | word) & ~kLowSeven;
+  return top_bits * 0x0002040810204081 >> 56;
+}
+
+struct Steps {
+  // Fills `slots` and `entries`.
+  static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
+    const HashShape shape = matcher.shape;
+    const size_t count = (chunk.size() + kWindowBytes - 1) / kWindowBytes * kWindowBytes;
+    for (size_t i = 0; i < count; ++i) {
+      const uint32_t hash = hash_key(in + chunk.begin + i, shape);
+      matcher.slots[i] = slot_of(hash, shape);
+      matcher.entries[i] = entry_of(hash, chunk.begin + i);
+    }
+  }
+
+  // Fills `candidates` and `hits`.
+  static void mark(Matcher& matcher, size_t count) {
+    for (size_t first = 0; first < count; first += kWindowBytes) {
+      std::array<uint8_t, kWindowBytes> is_hit;
+      for (size_t i = 0; i < kWindowBytes; ++i) {
+        const uint32_t difference = matcher.entries[first + i] - matcher.replaced[first + i];
+        matcher.candidates[first + i] = difference;
+        is_hit[i] = is_distance(difference) ? 1 : 0;
+      }
+      for (size_t i = 0; i < kWindowBytes; i += 8) {
+        matcher.hits[(first + i) / 8] =
+            static_cast<uint8_t>(nonzero_bytes(load_le<uint64_t>(&is_hit[i])));
+      }
+    }
+  }
+
+  // One bit for each of kWindowBytes bytes, set where the two sides differ.
+  static uint64_t differences(const uint8_t* left, const uint8_t* right) {
+    uint64_t bits = 0;
+    for (size_t i = 0; i < kWindowBytes; i += 8) {
+      bits |= nonzero_bytes(load_le<uint64_t>(left + i) ^ load_le<uint64_t>(right + i)) << i;
+    }
+    return bits;
+  }
+
+  static void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
+    lz::make_tokens(matches, streams, raw);
+  }
+
+  static void encode_distances(Streams& streams, RawFields& raw) {
+    lz::encode_distances(streams, raw);
+  }
+
+  static size_t decode_distances(Streams& streams, ByteView in) {
+    return lz::decode_distances(streams, in);
+  }
+
+  // Takes each length from its token, or from its stream if it escapes.
+  static void spread_lengths(const Streams& streams, Lengths& lengths) {
+    const uint8_t* literal = streams.literal_lengths.data();
+    const uint8_t* match = streams.match_lengths.data();
+    for (size_t i = 0, count = streams.tokens.count; i < count; ++i) {
+      const uint32_t literal_field = streams.tokens[i] >> kLiteralShift & kLiteralEscape;
+      const uint32_t match_field = streams.tokens[i] & kMatchEscape;
+      const uint32_t literal_escapes = (literal_field + 1) / (kLiteralEscape + 1);
+      const uint32_t match_escapes = (match_field + 1) / (kMatchEscape + 1);
+      const uint32_t short_match = match_field + kMinMatchBytes;
+      lengths.literal[i] =
+          static_cast<uint8_t>(literal_field + literal_escapes * (*literal - literal_field));
+      lengths.match[i] = static_cast<uint8_t>(short_match + match_escapes * (*match - short_match));
+      literal += literal_escapes;
+      match += match_escapes;
+    }
+  }
+};
+
+[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range section, Matches& matches) {
+  return MatchLoop<Steps>(matcher, block, matches).run(section);
+}
+
+[[gnu::flatten]] void split(ByteView block, Range section, Matches& matches, Streams& streams,
+                            RawFields& raw) {
+  split_matches<Steps>(block, section, matches, streams, raw);
+}
+
+void count(Streams& streams) {
+  count_escapes(streams);
+}
+
+[[gnu::flatten]] bool join(Streams& streams, ByteView literals, Lengths& lengths,
+                           Progress& progress) {
+  return join_streams<Steps>(streams, literals, lengths, progress);
+}
+
+}  // namespace
+
+const Kernels kPortableKernels{find, split, count, join};
+
+}  // namespace harc::lz

@@ -1,0 +1,78 @@
+// The loops that are compiled once for each instruction set. Most are written once, in
+// match_loop.h, split_loop.h and copy_loop.h; a kernel file instantiates them and supplies the
+// vector steps.
+#pragma once
+
+#include "core/base/kernel.h"
+#include "core/lz/scratch.h"
+
+// Makes a shared loop part of the kernel function that calls it, and so of its instruction set.
+#define HARC_LZ_INLINE [[gnu::always_inline]] inline
+
+namespace harc::lz {
+
+// The positions from `begin` up to, but not including, `end`.
+struct Range {
+  size_t begin;
+  size_t end;
+
+  size_t size() const { return end - begin; }
+};
+
+// How far the decoder has come.
+struct Progress {
+  ByteView in;  // what is left of it
+  MutableBytes out;
+  size_t written;
+};
+
+struct Kernels {
+  // Finds the matches from section.begin to about section.end, and returns where it really ended.
+  size_t (*find_matches)(Matcher& matcher, ByteView block, Range section, Matches& matches);
+
+  // Turns the matches, of which there must be one, into streams.
+  void (*split_matches)(ByteView block, Range section, Matches& matches, Streams& streams,
+                        RawFields& raw);
+
+  // Sets the counts of the streams that the tokens draw on.
+  void (*count_escapes)(Streams& streams);
+
+  // Reads the section's raw fields and writes its bytes. False if it is invalid.
+  bool (*join_streams)(Streams& streams, ByteView literals, Lengths& lengths, Progress& progress);
+};
+
+extern const Kernels kPortableKernels;
+#if defined(__x86_64__)
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+#endif
+
+inline const Kernels& kernels_for([[maybe_unused]] Kernel kernel) {
+#if defined(__x86_64__)
+  if (kernel == Kernel::avx512) return kAvx512Kernels;
+  if (kernel == Kernel::avx2) return kAvx2Kernels;
+#endif
+  return kPortableKernels;
+}
+
+// Copies a fixed size as one load and then one store, so the two sides may overlap.
+template <size_t kBytes>
+HARC_LZ_INLINE void copy_fixed(uint8_t* to, const uint8_t* from) {
+  typedef uint8_t Bytes __attribute__((vector_size(kBytes)));  // NOLINT(modernize-use-using)
+  Bytes bytes;
+  std::memcpy(&bytes, from, kBytes);
+  std::memcpy(to, &bytes, kBytes);
+}
+
+inline constexpr size_t kCopyStepBytes = 32;
+
+// Copies in whole steps, at least one, and so runs past the end of both sides.
+HARC_LZ_INLINE void copy_in_steps(uint8_t* to, const uint8_t* from, size_t size) {
+  size_t done = 0;
+  do {
+    copy_fixed<kCopyStepBytes>(to + done, from + done);
+    done += kCopyStepBytes;
+  } while (done < size);
+}
+
+}  // namespace harc::lz

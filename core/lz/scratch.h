@@ -1,0 +1,79 @@
+// The working memory that the stages hand to one another. It is sized for the worst case and never
+// cleared, so the system maps only the pages that real blocks reach.
+#pragma once
+
+#include <array>
+
+#include "core/lz/format.h"
+
+namespace harc::lz {
+
+// Room for kCapacity items, and for a kernel to run a few vectors past the last.
+template <typename T, size_t kCapacity>
+struct alignas(64) Padded : std::array<T, kCapacity + kSlackBytes> {};
+
+template <typename T, size_t kCapacity>
+struct List : Padded<T, kCapacity> {
+  size_t count;
+
+  std::span<T> items() { return {this->data(), count}; }
+  std::span<const T> items() const { return {this->data(), count}; }
+};
+
+// A section on the inner side of the Huffman coder.
+struct Streams {
+  List<uint8_t, kMaxSequences> tokens;
+  List<uint8_t, kMaxSequences> literal_lengths;  // of the tokens that escape
+  List<uint8_t, kMaxSequences> match_lengths;    // likewise
+  List<uint8_t, kMaxSequences> distance_codes;
+  List<uint8_t, kMaxBlockBytes> literals;
+  // The initial distances, then one for each distance code.
+  Padded<uint32_t, kMaxSequences> distances;
+};
+
+// The matcher works through a block in chunks of this many positions. Longer ones spread the cost
+// of starting a chunk; shorter ones leave more of the first-level cache to the table.
+inline constexpr size_t kChunkBytes = 1024;
+inline constexpr unsigned kMaxTableBits = 15;
+
+// How the positions of one block are hashed.
+struct HashShape {
+  unsigned table_bits;
+  unsigned key_bytes;  // 4 to 8
+};
+
+struct Matcher {
+  HashShape shape;
+  Padded<uint32_t, size_t{1} << kMaxTableBits> table;
+
+  // For each position of the chunk that is being entered in the table:
+  Padded<uint32_t, kChunkBytes> slots;     // where it goes,
+  Padded<uint32_t, kChunkBytes> entries;   // what is put there,
+  Padded<uint32_t, kChunkBytes> replaced;  // and what was there before.
+
+  // For each position of the chunk that is being parsed:
+  Padded<uint8_t, kChunkBytes / 8> hits;     // a bit that says whether it has a candidate,
+  Padded<uint32_t, kChunkBytes> candidates;  // and how far back that lies.
+};
+
+// The matches of a section, as positions in the block.
+struct Matches {
+  size_t count;
+  Padded<uint32_t, kMaxSequences> starts;
+  Padded<uint32_t, kMaxSequences> ends;
+  Padded<uint32_t, kMaxSequences> distances;
+};
+
+// The parts of a section that bypass the Huffman coder.
+struct RawFields {
+  List<uint8_t, 3 * kMaxSequences> distance_bits;
+  List<uint8_t, kMaxBlockBytes / kLongLength * kMaxNumberBytes> long_lengths;
+};
+
+// Every sequence's lengths, up to kLongLength, so that the copy loop need not branch on escapes.
+struct Lengths {
+  Padded<uint8_t, kMaxSequences> literal;
+  Padded<uint8_t, kMaxSequences> match;
+};
+
+}  // namespace harc::lz
