@@ -1,0 +1,26 @@
+// Builds every table of a preset once, so that no stream has to.
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/huffman/huffman.h"
+#include "core/huffman/kernels/routines.h"
+
+namespace harc::huffman {
+namespace {
+
+Code checked_code(const CodeLengths& lengths) {
+  if (std::ranges::max(lengths) <= kMaxCodeBits) {
+    const Code code = kPortableRoutines.sort_symbols(kPortableRoutines.group_by_length(lengths));
+    if (code.complete()) return code;
+  }
+  throw std::invalid_argument("the lengths of a Huffman preset are not a complete code");
+}
+
+}  // namespace
+
+Preset::Preset(const CodeLengths& lengths) : Preset(lengths, checked_code(lengths)) {}
+
+Preset::Preset(const CodeLengths& lengths, const Code& code)
+    : words_(code, lengths), lookup_(code), tree_(code) {}
+
+}  // namespace harc::huffman
