@@ -31,7 +31,7 @@ class Decoder::Impl {
     if (literal_count > room.size() || *sequence_count > kMaxSequences) return false;
 
     const bool is_plain = *sequence_count == 0;
-    const MutableBytes decoded{is_plain ? room.data() : streams_.literals.data(), literal_count};
+    const MutableBytes decoded{is_plain ? room.data() : literals_.data(), literal_count};
     ByteView literals = decoded;
     if (*literal_field % 2 != 0) {
       if (literal_count > in.size()) return false;
@@ -70,6 +70,7 @@ class Decoder::Impl {
   huffman::Decoder huffman_;
   Streams streams_;
   Lengths lengths_;
+  Padded<uint8_t, kMaxBlockBytes> literals_;
 };
 
 Decoder::Decoder(Kernel kernel) : impl_(std::make_unique<Impl>(kernel)) {}

@@ -1,5 +1,6 @@
 // Cuts a block into sections, and writes each in its cheapest form: matched, plain or raw.
 #include <algorithm>
+#include <numeric>
 
 #include "core/huffman/huffman.h"
 #include "core/lz/entropy.h"
@@ -44,7 +45,7 @@ uint8_t* write_raw_section(uint8_t* to, ByteView bytes) {
 
 class Encoder::Impl {
  public:
-  explicit Impl(Kernel kernel) : kernels_(kernels_for(kernel)), huffman_(kernel) {}
+  explicit Impl(Kernel kernel) : kernel_(kernel), kernels_(kernels_for(kernel)), huffman_(kernel) {}
 
   size_t encode(ByteView block, uint8_t* out) {
     matcher_.shape = shape_for(block.size());
@@ -69,13 +70,13 @@ class Encoder::Impl {
   Range find_matches(ByteView block, size_t begin) {
     const bool is_last = block.size() - begin < kSectionBytes + kMinSectionBytes;
     const Range planned{begin, is_last ? block.size() : begin + kSectionBytes};
-    return {begin, kernels_.find_matches(matcher_, block, planned, matches_)};
+    return {begin, kernels_.find_matches(matcher_, block, planned, sequences_)};
   }
 
   // Returns the smallest form of the section, or nothing if that is the raw one.
   ByteView encode_section(ByteView block, Range section) {
     const ByteView bytes = block.subspan(section.begin, section.size());
-    const size_t entropy = estimate_entropy_bytes(bytes);
+    const size_t entropy = estimate_entropy_bytes(kernel_, bytes);
     // Counting costs several times as much as copying, so a gain under one percent is let go.
     const size_t worthwhile = bytes.size() - bytes.size() / 128;
     const bool looks_random = entropy >= worthwhile;
@@ -87,29 +88,26 @@ class Encoder::Impl {
       best = {begin, end};
       best_size = best.size();
     };
-    if (matches_.count != 0 && (!looks_random || matched_bytes() >= bytes.size() / 1024)) {
-      kernels_.split_matches(block, section, matches_, streams_, raw_);
+    const size_t matched_bytes = std::accumulate(sequences_.match_lengths.data(),
+                                                 &sequences_.match_lengths[sequences_.count], 0U);
+    if (matched_bytes > (looks_random ? bytes.size() / 1024 : 0)) {
+      const ByteView tail = bytes.subspan(matched_bytes + sequences_.literals.count);
+      sequences_.literals.append(tail);
       // If much was matched, the sample says little about the rest.
-      const bool raw_literals = looks_random && streams_.literals.count >= worthwhile;
+      const bool raw_literals = looks_random && sequences_.literals.count >= worthwhile;
       consider(matched_.data(), write_matched(matched_.data(), raw_literals));
     }
-    // Chance matches cost more than they save in digits, hex or DNA. A code word has at least a
-    // bit.
-    if (!looks_random && std::max(entropy - entropy / 16, bytes.size() / 8) < best_size) {
+    // Chance matches cost more than they save in digits, hex or DNA.
+    if (!looks_random && entropy - entropy / 16 < best_size) {
       uint8_t* to = write_counts(plain_.data(), bytes.size(), false, 0);
       consider(plain_.data(), write_stream(to, bytes, presets_.literals));
     }
     return best;
   }
 
-  size_t matched_bytes() const {
-    size_t total = 0;
-    for (size_t i = 0; i < matches_.count; ++i) total += matches_.ends[i] - matches_.starts[i];
-    return total;
-  }
-
   uint8_t* write_matched(uint8_t* to, bool raw_literals) {
-    const ByteView literals = streams_.literals.items();
+    kernels_.split_sequences(sequences_, streams_, raw_);
+    const ByteView literals = sequences_.literals.items();
     to = write_counts(to, literals.size(), raw_literals, streams_.tokens.count);
     to = raw_literals ? write_bytes(to, literals) : write_stream(to, literals, presets_.literals);
     to = write_stream(to, streams_.tokens.items(), presets_.tokens);
@@ -124,11 +122,12 @@ class Encoder::Impl {
     return bytes.empty() ? to : to + huffman_.encode(bytes, to, choices);
   }
 
+  Kernel kernel_;
   const Kernels& kernels_;
   const Presets& presets_ = presets();
   huffman::Encoder huffman_;
   Matcher matcher_;
-  Matches matches_;
+  Sequences sequences_;
   Streams streams_;
   RawFields raw_;
   Padded<uint8_t, kMaxMatchedBytes> matched_;

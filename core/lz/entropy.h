@@ -2,10 +2,11 @@
 #pragma once
 
 #include "core/base/bytes.h"
+#include "core/base/kernel.h"
 
 namespace harc::lz {
 
-// Roughly the order-0 entropy of `bytes`, in bytes. The same on every machine.
-size_t estimate_entropy_bytes(ByteView bytes);
+// Roughly the bytes that their code words would take. The same for every kernel.
+size_t estimate_entropy_bytes(Kernel kernel, ByteView bytes);
 
 }  // namespace harc::lz

@@ -36,4 +36,17 @@ inline bool is_distance(uint32_t difference) {
   return difference - 1 < kMaxBlockBytes - 1;
 }
 
+// A candidate is the nearest occurrence of its key, so along a match the distance cannot grow. If
+// it has grown this many positions on, the match is short and the later one reaches farther.
+// Passing over the first is lazy matching that compares no bytes.
+inline constexpr size_t kLazyPositions = 2;
+// Taking this off ranks a distance of one highest, so that the start of a run counts as the better.
+inline constexpr uint32_t kRankBias = 2;
+
+inline bool is_hit(uint32_t difference, uint32_t later_difference) {
+  const bool outdone =
+      is_distance(later_difference) && later_difference - kRankBias > difference - kRankBias;
+  return is_distance(difference) && !outdone;
+}
+
 }  // namespace harc::lz

@@ -26,6 +26,19 @@ HARC_AVX2 __m256i splat(size_t value) {
   return _mm256_set1_epi32(static_cast<int>(value));
 }
 
+HARC_AVX2 __m256i differences_at(const Matcher& matcher, size_t index) {
+  return _mm256_sub_epi32(load(&matcher.entries[index]), load(&matcher.replaced[index]));
+}
+
+// Subtracts, and flips the top bit so that AVX2's signed comparison gives the unsigned order.
+HARC_AVX2 __m256i signed_less(__m256i lanes, uint32_t amount) {
+  return _mm256_add_epi32(lanes, splat(0x80000000 - amount));
+}
+
+HARC_AVX2 __m256i are_distances(__m256i lanes) {
+  return _mm256_cmpgt_epi32(signed_less(splat(kMaxBlockBytes), 1), signed_less(lanes, 1));
+}
+
 // Adds `bias` to sixteen length fields, puts the next bytes of `escaped` in place of those that
 // escape, and stores them. Returns the rest of `escaped`.
 HARC_AVX2 const uint8_t* spread(__m128i fields, char escape, char bias, const uint8_t* escaped,
@@ -67,15 +80,15 @@ struct Steps {
   }
 
   HARC_AVX2 static void mark(Matcher& matcher, size_t count) {
-    // AVX2 compares with a sign, so the range of distances is moved to the lowest numbers.
-    const __m256i to_lowest = splat(0x7FFFFFFF);
-    const __m256i limit = splat(0x7FFFFFFF + kMaxBlockBytes);
     for (size_t first = 0; first < count; first += kWindowBytes) {
       for (size_t i = first; i != first + kWindowBytes; i += 8) {
-        const __m256i differences =
-            _mm256_sub_epi32(load(&matcher.entries[i]), load(&matcher.replaced[i]));
-        const __m256i hits = _mm256_cmpgt_epi32(limit, _mm256_add_epi32(differences, to_lowest));
-        store(&matcher.candidates[i], differences);
+        const __m256i here = differences_at(matcher, i);
+        const __m256i later = differences_at(matcher, i + kLazyPositions);
+        const __m256i outdone = _mm256_and_si256(
+            are_distances(later),
+            _mm256_cmpgt_epi32(signed_less(later, kRankBias), signed_less(here, kRankBias)));
+        const __m256i hits = _mm256_andnot_si256(outdone, are_distances(here));
+        store(&matcher.candidates[i], here);
         matcher.hits[i / 8] = static_cast<uint8_t>(_mm256_movemask_ps(_mm256_castsi256_ps(hits)));
       }
     }
@@ -87,8 +100,8 @@ struct Steps {
     return ~(static_cast<uint32_t>(low) | static_cast<uint64_t>(high) << 32);
   }
 
-  HARC_AVX2 static void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
-    lz::make_tokens(matches, streams, raw);
+  HARC_AVX2 static void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
+    lz::make_tokens(sequences, streams, raw);
   }
 
   HARC_AVX2 static void encode_distances(Streams& streams, RawFields& raw) {
@@ -114,13 +127,13 @@ struct Steps {
 };
 
 [[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range section,
-                                       Matches& matches) {
-  return MatchLoop<Steps>(matcher, block, matches).run(section);
+                                       Sequences& sequences) {
+  return MatchLoop<Steps>(matcher, block, sequences).run(section);
 }
 
-[[gnu::flatten]] HARC_AVX2 void split(ByteView block, Range section, Matches& matches,
-                                      Streams& streams, RawFields& raw) {
-  split_matches<Steps>(block, section, matches, streams, raw);
+[[gnu::flatten]] HARC_AVX2 void split(const Sequences& sequences, Streams& streams,
+                                      RawFields& raw) {
+  split_sequences<Steps>(sequences, streams, raw);
 }
 
 HARC_AVX2 void count(Streams& streams) {

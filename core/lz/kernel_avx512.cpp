@@ -72,6 +72,14 @@ HARC_AVX512 __m512i fill_older(__m512i distances, __m512i before, __mmask16 open
   return _mm512_mask_mov_epi32(distances, open, before);
 }
 
+HARC_AVX512 __m512i differences_at(const Matcher& matcher, size_t index) {
+  return _mm512_sub_epi32(load(&matcher.entries[index]), load(&matcher.replaced[index]));
+}
+
+HARC_AVX512 __mmask16 are_distances(__m512i lanes) {
+  return _mm512_cmplt_epu32_mask(_mm512_sub_epi32(lanes, splat(1)), splat(kMaxBlockBytes - 1));
+}
+
 // Adds `bias` to 64 length fields, puts the next bytes of `escaped` in place of those that
 // escape, and stores them. Returns the rest of `escaped`.
 HARC_AVX512 const uint8_t* spread(__m512i fields, char escape, char bias, const uint8_t* escaped,
@@ -105,14 +113,17 @@ struct Steps {
   }
 
   HARC_AVX512 static void mark(Matcher& matcher, size_t count) {
+    __m512i here = differences_at(matcher, 0);
     for (size_t first = 0; first < count; first += kWindowBytes) {
       for (size_t i = first; i != first + kWindowBytes; i += kLanes) {
-        const __m512i differences =
-            _mm512_sub_epi32(load(&matcher.entries[i]), load(&matcher.replaced[i]));
-        _mm512_storeu_si512(&matcher.candidates[i], differences);
-        store_le<uint16_t>(&matcher.hits[i / 8],
-                           _mm512_cmplt_epu32_mask(_mm512_sub_epi32(differences, splat(1)),
-                                                   splat(kMaxBlockBytes - 1)));
+        const __m512i next = differences_at(matcher, i + kLanes);
+        const __m512i later = _mm512_alignr_epi32(next, here, kLazyPositions);
+        const __mmask16 outdone = _mm512_mask_cmpgt_epu32_mask(
+            are_distances(later), _mm512_sub_epi32(later, splat(kRankBias)),
+            _mm512_sub_epi32(here, splat(kRankBias)));
+        _mm512_storeu_si512(&matcher.candidates[i], here);
+        store_le<uint16_t>(&matcher.hits[i / 8], _kandn_mask16(outdone, are_distances(here)));
+        here = next;
       }
     }
   }
@@ -121,16 +132,17 @@ struct Steps {
     return _mm512_cmpneq_epi8_mask(load(left), load(right));
   }
 
-  HARC_AVX512 static void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
+  HARC_AVX512 static void make_tokens(const Sequences& sequences, Streams& streams,
+                                      RawFields& raw) {
     size_t literal_escapes = 0;
     size_t match_escapes = 0;
     size_t new_distances = 0;
     __m512i before = splat(kInitialDistance);
-    for (size_t i = 0, count = matches.count; i < count; i += kLanes) {
+    for (size_t i = 0, count = sequences.count; i < count; i += kLanes) {
       const __mmask16 live = first_lanes(count - i);
-      const __m512i literal = _mm512_maskz_loadu_epi32(live, &matches.starts[i]);
-      const __m512i match = _mm512_maskz_loadu_epi32(live, &matches.ends[i]);
-      const __m512i distances = load(&matches.distances[i]);
+      const __m512i literal = _mm512_maskz_loadu_epi32(live, &sequences.literal_lengths[i]);
+      const __m512i match = _mm512_maskz_loadu_epi32(live, &sequences.match_lengths[i]);
+      const __m512i distances = load(&sequences.distances[i]);
       const __mmask16 is_new =
           _mm512_mask_cmpneq_epi32_mask(live, distances, shift_lanes<1>(distances, before));
       const __mmask16 long_literal = _mm512_cmpge_epu32_mask(literal, splat(kLiteralEscape));
@@ -155,7 +167,7 @@ struct Steps {
           _mm512_cmpge_epu32_mask(_mm512_max_epu32(literal, match), splat(kLongLength));
       for (; longest != 0; longest &= longest - 1) {
         const size_t at = i + std::countr_zero(longest);
-        append_long_lengths(matches.starts[at], matches.ends[at], raw);
+        append_long_lengths(sequences.literal_lengths[at], sequences.match_lengths[at], raw);
       }
     }
     streams.literal_lengths.count = literal_escapes;
@@ -235,13 +247,13 @@ struct Steps {
 };
 
 [[gnu::flatten]] HARC_AVX512 size_t find(Matcher& matcher, ByteView block, Range section,
-                                         Matches& matches) {
-  return MatchLoop<Steps>(matcher, block, matches).run(section);
+                                         Sequences& sequences) {
+  return MatchLoop<Steps>(matcher, block, sequences).run(section);
 }
 
-[[gnu::flatten]] HARC_AVX512 void split(ByteView block, Range section, Matches& matches,
-                                        Streams& streams, RawFields& raw) {
-  split_matches<Steps>(block, section, matches, streams, raw);
+[[gnu::flatten]] HARC_AVX512 void split(const Sequences& sequences, Streams& streams,
+                                        RawFields& raw) {
+  split_sequences<Steps>(sequences, streams, raw);
 }
 
 HARC_AVX512 void count(Streams& streams) {

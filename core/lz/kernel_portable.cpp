@@ -13,6 +13,10 @@ uint64_t nonzero_bytes(uint64_t word) {
   return top_bits * 0x0002040810204081 >> 56;
 }
 
+uint32_t difference_at(const Matcher& matcher, size_t index) {
+  return matcher.entries[index] - matcher.replaced[index];
+}
+
 struct Steps {
   // Fills `slots` and `entries`.
   static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
@@ -28,15 +32,15 @@ struct Steps {
   // Fills `candidates` and `hits`.
   static void mark(Matcher& matcher, size_t count) {
     for (size_t first = 0; first < count; first += kWindowBytes) {
-      std::array<uint8_t, kWindowBytes> is_hit;
+      std::array<uint8_t, kWindowBytes> flags;
       for (size_t i = 0; i < kWindowBytes; ++i) {
-        const uint32_t difference = matcher.entries[first + i] - matcher.replaced[first + i];
+        const uint32_t difference = difference_at(matcher, first + i);
         matcher.candidates[first + i] = difference;
-        is_hit[i] = is_distance(difference) ? 1 : 0;
+        flags[i] = is_hit(difference, difference_at(matcher, first + i + kLazyPositions)) ? 1 : 0;
       }
       for (size_t i = 0; i < kWindowBytes; i += 8) {
         matcher.hits[(first + i) / 8] =
-            static_cast<uint8_t>(nonzero_bytes(load_le<uint64_t>(&is_hit[i])));
+            static_cast<uint8_t>(nonzero_bytes(load_le<uint64_t>(&flags[i])));
       }
     }
   }
@@ -50,8 +54,8 @@ struct Steps {
     return bits;
   }
 
-  static void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
-    lz::make_tokens(matches, streams, raw);
+  static void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
+    lz::make_tokens(sequences, streams, raw);
   }
 
   static void encode_distances(Streams& streams, RawFields& raw) {
@@ -81,13 +85,13 @@ struct Steps {
   }
 };
 
-[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range section, Matches& matches) {
-  return MatchLoop<Steps>(matcher, block, matches).run(section);
+[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range section,
+                             Sequences& sequences) {
+  return MatchLoop<Steps>(matcher, block, sequences).run(section);
 }
 
-[[gnu::flatten]] void split(ByteView block, Range section, Matches& matches, Streams& streams,
-                            RawFields& raw) {
-  split_matches<Steps>(block, section, matches, streams, raw);
+[[gnu::flatten]] void split(const Sequences& sequences, Streams& streams, RawFields& raw) {
+  split_sequences<Steps>(sequences, streams, raw);
 }
 
 void count(Streams& streams) {

@@ -28,11 +28,10 @@ struct Progress {
 
 struct Kernels {
   // Finds the matches from section.begin to about section.end, and returns where it really ended.
-  size_t (*find_matches)(Matcher& matcher, ByteView block, Range section, Matches& matches);
+  size_t (*find_matches)(Matcher& matcher, ByteView block, Range section, Sequences& sequences);
 
   // Turns the matches, of which there must be one, into streams.
-  void (*split_matches)(ByteView block, Range section, Matches& matches, Streams& streams,
-                        RawFields& raw);
+  void (*split_sequences)(const Sequences& sequences, Streams& streams, RawFields& raw);
 
   // Sets the counts of the streams that the tokens draw on.
   void (*count_escapes)(Streams& streams);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "core/lz/hash.h"
 #include "core/lz/kernels.h"
@@ -16,30 +17,45 @@ namespace harc::lz {
 // Steps::differences compares this many bytes. Chunks are hashed and marked in multiples of it.
 inline constexpr size_t kWindowBytes = 64;
 
+struct Candidate {
+  size_t start;
+  size_t distance;
+};
+
+// Returns `first` if left <= right, and otherwise `second`. The outcome is a coin toss, and GCC
+// makes a branch of it however it is written.
+HARC_LZ_INLINE Candidate choose(size_t left, size_t right, Candidate first, Candidate second) {
+#if defined(__x86_64__)
+  asm("cmp %3, %2; cmovbe %4, %0; cmovbe %5, %1"
+      : "+&r"(second.start), "+&r"(second.distance)
+      : "r"(left), "re"(right), "r"(first.start), "r"(first.distance)
+      : "cc");
+  return second;
+#else
+  return left <= right ? first : second;
+#endif
+}
+
 template <typename Steps>
 class MatchLoop {
  public:
-  HARC_LZ_INLINE MatchLoop(Matcher& matcher, ByteView block, Matches& matches)
-      : matcher_(matcher), matches_(matches), in_(block.data()), size_(block.size()) {}
+  HARC_LZ_INLINE MatchLoop(Matcher& matcher, ByteView block, Sequences& sequences)
+      : matcher_(matcher), sequences_(sequences), in_(block.data()), size_(block.size()) {}
 
   HARC_LZ_INLINE size_t run(Range section) {
     const size_t last = std::min(section.end, size_ - std::min(size_, kTailBytes));
+    match_end_ = section.begin;
     size_t from = std::max(section.begin, kFirstPosition + kInitialDistance);
     while (from < last) from = match_chunks(from, last);
 
-    matches_.count = count_;
-    if (count_ != 0 && matches_.ends[count_ - 1] > size_) {
-      matches_.ends[count_ - 1] = static_cast<uint32_t>(size_);  // it had run on into the slack
-    }
+    sequences_.count = count_;
+    sequences_.literals.count = static_cast<size_t>(next_literal_ - sequences_.literals.data());
     return from + kTailBytes >= size_ ? size_ : from;
   }
 
  private:
   // Lookups done beside each hop: about as many as fit in its shadow, and as a hop covers.
   static constexpr size_t kLookupsPerHop = 16;
-  // A match at the current distance is cheap to name, so it may start this much later and still
-  // win.
-  static constexpr size_t kRepeatBonus = 2;
   static constexpr size_t kNowhere = 2 * kMaxBlockBytes;
 
   // Works through neighbouring chunks until a long match or a barren stretch breaks the run.
@@ -49,7 +65,7 @@ class MatchLoop {
     look_up_rest(0, chunk.size());
     while (true) {
       if (!mark_hits(chunk.size())) {
-        repeat_at_ = kNowhere;
+        repeat_wins_from_ = kNowhere;
         return skim(std::max(chunk.end, match_end_), last);
       }
       const Range next = chunk.end < last ? hash_chunk(chunk.end) : Range{chunk.end, chunk.end};
@@ -67,13 +83,18 @@ class MatchLoop {
   }
 
   HARC_LZ_INLINE void look_up(size_t first) {
-#pragma GCC unroll 16
-    for (size_t i = 0; i < kLookupsPerHop; ++i) {
-      uint32_t& slot = matcher_.table[matcher_.slots[first + i]];
-      const uint32_t replaced = slot;
-      slot = matcher_.entries[first + i];
-      matcher_.replaced[first + i] = replaced;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kLookupsPerHop; i += 2) {
+      // Going in pairs lets the CPU merge the two stores to `replaced`; stores are the limit here.
+      const uint32_t even = swap_entry(first + i);
+      const uint32_t odd = swap_entry(first + i + 1);
+      matcher_.replaced[first + i] = even;
+      matcher_.replaced[first + i + 1] = odd;
     }
+  }
+
+  HARC_LZ_INLINE uint32_t swap_entry(size_t index) {
+    return std::exchange(matcher_.table[matcher_.slots[index]], matcher_.entries[index]);
   }
 
   HARC_LZ_INLINE void look_up_rest(size_t first, size_t count) {
@@ -82,6 +103,8 @@ class MatchLoop {
 
   // Fills the bitmap and ends it with a hit just past the chunk. False if that is the only one.
   HARC_LZ_INLINE bool mark_hits(size_t count) {
+    std::fill_n(&matcher_.entries[count], kLazyPositions, 0);
+    std::fill_n(&matcher_.replaced[count], kLazyPositions, 0);
     Steps::mark(matcher_, count);
     uint8_t* last_word = &matcher_.hits[count / 64 * 8];
     const uint64_t end_bit = uint64_t{1} << (count % 64);
@@ -104,19 +127,9 @@ class MatchLoop {
     size_t looked_up = 0;
     size_t position = std::max(chunk.begin, match_end_);
     while (position < chunk.end) {
-      const size_t index = next_hit(position - chunk.begin);
-      size_t start = chunk.begin + index;
-      size_t distance = matcher_.candidates[index];
-      const bool repeats = repeat_at_ <= start + kRepeatBonus;
-      start = pick(repeats, repeat_at_, start);
-      distance = pick(repeats, distance_, distance);
-      const bool returns =
-          load_le<uint32_t>(in_ + position) == load_le<uint32_t>(in_ + position - older_distance_);
-      start = pick(returns, position, start);
-      distance = pick(returns, older_distance_, distance);
-      if (start >= chunk.end) break;
-
-      position = take_match(start, distance);
+      const Candidate match = best_candidate(chunk, position);
+      if (match.start >= chunk.end) break;
+      position = take_match(match.start, match.distance);
       if (looked_up < next_size) {
         look_up(looked_up);
         looked_up += kLookupsPerHop;
@@ -125,37 +138,76 @@ class MatchLoop {
     return looked_up;
   }
 
-  HARC_LZ_INLINE static size_t pick(bool condition, size_t if_true, size_t if_false) {
-    return __builtin_expect_with_probability(condition, 1, 0.5) ? if_true : if_false;
+  // In order of preference: the older distance right here, the current one soon, the next hit.
+  HARC_LZ_INLINE Candidate best_candidate(Range chunk, size_t position) const {
+    const size_t index = next_hit(position - chunk.begin);
+    const Candidate hit{chunk.begin + index, matcher_.candidates[index]};
+    const Candidate next = choose(repeat_wins_from_, hit.start, {repeat_at_, distance_}, hit);
+    const uint32_t changes =
+        load_le<uint32_t>(in_ + position) ^ load_le<uint32_t>(in_ + position - older_distance_);
+    return choose(changes, 0, {position, older_distance_}, next);
+  }
+
+  // One bit for each byte of a window, set where a match would end.
+  HARC_LZ_INLINE uint64_t compare(size_t window, size_t distance) const {
+    uint64_t differences = Steps::differences(in_ + window, in_ + window - distance);
+    if (window + kWindowBytes > size_) [[unlikely]] {
+      differences |= ~uint64_t{0} << (size_ - window);
+    }
+    return differences;
+  }
+
+  // The window in which a match ends also shows where four bytes agree again, after a changed field
+  // or word. That match is cheap to name, so it may start after a hit and still win: by one byte,
+  // and by one more for each doubling of its length.
+  HARC_LZ_INLINE void find_repeat(size_t window, uint64_t differences) {
+    uint64_t agree = ~(differences | (differences - 1));
+    agree &= agree >> 1;
+    agree &= agree >> 2;
+    constexpr uint64_t kTopBit = uint64_t{1} << 63;  // never set in `agree`: it stands for none
+    const auto offset = static_cast<size_t>(std::countr_zero(agree | kTopBit));
+    const auto length = static_cast<uint32_t>(std::countr_zero(differences >> offset | kTopBit));
+    const auto lead = static_cast<size_t>(std::bit_width(length / 4 | 1));
+    repeat_at_ = window + offset;
+    repeat_wins_from_ = repeat_at_ - lead + (offset + 1) / kWindowBytes * kNowhere;
   }
 
   // Measures and records a match, and returns where to look for the next.
   HARC_LZ_INLINE size_t take_match(size_t start, size_t distance) {
     size_t window = start;
-    uint64_t differences = Steps::differences(in_ + window, in_ + window - distance);
+    uint64_t differences = compare(window, distance);
     if (differences % (1U << kMinMatchBytes) != 0) [[unlikely]] {
       return start + 1;  // the tags agreed by chance
     }
     while (differences == 0) [[unlikely]] {
         window += kWindowBytes;
-        differences =
-            window < size_ ? Steps::differences(in_ + window, in_ + window - distance) : 1;
+        differences = compare(window, distance);
       }
-    match_end_ = window + static_cast<size_t>(std::countr_zero(differences));
-
-    // The same comparison shows where four bytes agree again, after a changed field or word.
-    uint64_t agree = ~(differences | (differences - 1));
-    agree &= agree >> 1;
-    agree &= agree >> 2;
-    repeat_at_ = pick(agree != 0, window + static_cast<size_t>(std::countr_zero(agree)), kNowhere);
-    older_distance_ = pick(distance != distance_, distance_, older_distance_);
+    const size_t end = window + static_cast<size_t>(std::countr_zero(differences));
+    find_repeat(window, differences);
+    older_distance_ = distance != distance_ ? distance_ : older_distance_;
     distance_ = distance;
+    record(start, end, distance);
+    return end;
+  }
 
-    matches_.starts[count_] = static_cast<uint32_t>(start);
-    matches_.ends[count_] = static_cast<uint32_t>(match_end_);
-    matches_.distances[count_] = static_cast<uint32_t>(distance);
+  // Grows a match backward over the literals that agree, and adds the sequence.
+  HARC_LZ_INLINE void record(size_t start, size_t end, size_t distance) {
+    const uint8_t* before = in_ + start - 8;
+    const uint64_t changes = load_le<uint64_t>(before) ^ load_le<uint64_t>(before - distance);
+    const size_t gap = start - match_end_;
+    const auto kept = static_cast<ptrdiff_t>(gap) - std::countl_zero(changes | 1) / 8;
+    const auto literal_bytes = static_cast<size_t>(kept & ~(kept >> 63));
+    copy_fixed<kCopyStepBytes>(next_literal_, in_ + match_end_);
+    if (gap > kCopyStepBytes) [[unlikely]] {
+      copy_in_steps(next_literal_, in_ + match_end_, gap);
+    }
+    next_literal_ += literal_bytes;
+    sequences_.literal_lengths[count_] = static_cast<uint32_t>(literal_bytes);
+    sequences_.match_lengths[count_] = static_cast<uint32_t>(end - match_end_ - literal_bytes);
+    sequences_.distances[count_] = static_cast<uint32_t>(distance);
     ++count_;
-    return match_end_;
+    match_end_ = end;
   }
 
   // Hurries through data that does not match, and stops at the first probe that does. The steps are
@@ -180,12 +232,14 @@ class MatchLoop {
   }
 
   Matcher& matcher_;
-  Matches& matches_;
+  Sequences& sequences_;
   const uint8_t* in_;
   size_t size_;
+  uint8_t* next_literal_ = sequences_.literals.data();
   size_t count_ = 0;
   size_t match_end_ = 0;
-  size_t repeat_at_ = kNowhere;  // where distance_ next gives a match
+  size_t repeat_at_ = 0;                // where distance_ next gives a match
+  size_t repeat_wins_from_ = kNowhere;  // that match beats a hit here or later
   size_t distance_ = kInitialDistance;
   size_t older_distance_ = kInitialDistance;
 };

@@ -2,6 +2,7 @@
 // cleared, so the system maps only the pages that real blocks reach.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "core/lz/format.h"
@@ -16,6 +17,10 @@ template <typename T, size_t kCapacity>
 struct List : Padded<T, kCapacity> {
   size_t count;
 
+  void append(std::span<const T> more) {
+    std::copy(more.begin(), more.end(), this->data() + count);
+    count += more.size();
+  }
   std::span<T> items() { return {this->data(), count}; }
   std::span<const T> items() const { return {this->data(), count}; }
 };
@@ -26,7 +31,6 @@ struct Streams {
   List<uint8_t, kMaxSequences> literal_lengths;  // of the tokens that escape
   List<uint8_t, kMaxSequences> match_lengths;    // likewise
   List<uint8_t, kMaxSequences> distance_codes;
-  List<uint8_t, kMaxBlockBytes> literals;
   // The initial distances, then one for each distance code.
   Padded<uint32_t, kMaxSequences> distances;
 };
@@ -56,12 +60,13 @@ struct Matcher {
   Padded<uint32_t, kChunkBytes> candidates;  // and how far back that lies.
 };
 
-// The matches of a section, as positions in the block.
-struct Matches {
+// A section as the matcher leaves it. A sequence is some literals and then a match.
+struct Sequences {
   size_t count;
-  Padded<uint32_t, kMaxSequences> starts;
-  Padded<uint32_t, kMaxSequences> ends;
+  Padded<uint32_t, kMaxSequences> literal_lengths;
+  Padded<uint32_t, kMaxSequences> match_lengths;
   Padded<uint32_t, kMaxSequences> distances;
+  List<uint8_t, kMaxBlockBytes> literals;  // without those after the last match
 };
 
 // The parts of a section that bypass the Huffman coder.

@@ -8,33 +8,6 @@
 
 namespace harc::lz {
 
-// Grows each match backward over the literals that agree, and gathers those that are left. From
-// here on, `starts` holds literal lengths and `ends` holds match lengths.
-HARC_LZ_INLINE void gather_literals(const uint8_t* in, Range section, Matches& matches,
-                                    Streams& streams) {
-  uint8_t* to = streams.literals.data();
-  size_t from = section.begin;
-  for (size_t i = 0, count = matches.count; i < count; ++i) {
-    const size_t start = matches.starts[i];
-    const size_t end = matches.ends[i];
-    const uint8_t* before = in + start - 8;
-    const uint64_t differences =
-        load_le<uint64_t>(before) ^ load_le<uint64_t>(before - matches.distances[i]);
-    const size_t growth = static_cast<size_t>(std::countl_zero(differences)) / 8;
-    const size_t literal_bytes = start - from - std::min(growth, start - from);
-    copy_fixed<kCopyStepBytes>(to, in + from);
-    if (start - from > kCopyStepBytes) [[unlikely]] {
-      copy_in_steps(to, in + from, literal_bytes);
-    }
-    matches.starts[i] = static_cast<uint32_t>(literal_bytes);
-    matches.ends[i] = static_cast<uint32_t>(end - from - literal_bytes);
-    to += literal_bytes;
-    from = end;
-  }
-  copy_in_steps(to, in + from, section.end - from);
-  streams.literals.count = static_cast<size_t>(to - streams.literals.data()) + section.end - from;
-}
-
 inline void append_long_lengths(uint32_t literal_bytes, uint32_t match_bytes, RawFields& raw) {
   uint8_t* to = raw.long_lengths.data() + raw.long_lengths.count;
   if (literal_bytes >= kLongLength) to = write_number(to, literal_bytes - kLongLength);
@@ -43,15 +16,15 @@ inline void append_long_lengths(uint32_t literal_bytes, uint32_t match_bytes, Ra
 }
 
 // Writes the tokens and the lengths that escape them, and lists the distances that are new.
-HARC_LZ_INLINE void make_tokens(const Matches& matches, Streams& streams, RawFields& raw) {
+HARC_LZ_INLINE void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
   size_t literal_escapes = 0;
   size_t match_escapes = 0;
   size_t new_distances = 0;
   uint32_t current = kInitialDistance;
-  for (size_t i = 0, count = matches.count; i < count; ++i) {
-    uint32_t literal_bytes = matches.starts[i];
-    uint32_t match_bytes = matches.ends[i];
-    const uint32_t distance = matches.distances[i];
+  for (size_t i = 0, count = sequences.count; i < count; ++i) {
+    uint32_t literal_bytes = sequences.literal_lengths[i];
+    uint32_t match_bytes = sequences.match_lengths[i];
+    const uint32_t distance = sequences.distances[i];
     const uint32_t is_new = distance != current ? 1 : 0;
     const uint32_t literal_field = std::min(literal_bytes, kLiteralEscape);
     const uint32_t match_field = std::min(match_bytes - kMinMatchBytes, kMatchEscape);
@@ -115,13 +88,11 @@ HARC_LZ_INLINE void encode_distances(Streams& streams, RawFields& raw) {
 }
 
 template <typename Steps>
-HARC_LZ_INLINE void split_matches(ByteView block, Range section, Matches& matches, Streams& streams,
-                                  RawFields& raw) {
+HARC_LZ_INLINE void split_sequences(const Sequences& sequences, Streams& streams, RawFields& raw) {
   raw.long_lengths.count = 0;
-  streams.tokens.count = matches.count;
+  streams.tokens.count = sequences.count;
   std::fill_n(streams.distances.data(), kInitialDistances, kInitialDistance);
-  gather_literals(block.data(), section, matches, streams);
-  Steps::make_tokens(matches, streams, raw);
+  Steps::make_tokens(sequences, streams, raw);
   Steps::encode_distances(streams, raw);
 }
 
