@@ -24,8 +24,8 @@ constexpr size_t kMaxMatchedBytes = 2 * (kSectionBytes + kMinSectionBytes);
 // Longer keys give fewer and longer matches, which is faster. Small blocks need the short ones too.
 HashShape shape_for(size_t block_bytes) {
   const auto size_bits = static_cast<unsigned>(std::bit_width(block_bytes));
-  return {.table_bits = std::clamp(size_bits, 8U, kMaxTableBits),
-          .key_bytes = block_bytes <= 16384 ? 5U : 6U};
+const unsigned key_bytes = block_bytes <= (16 << 10) ? 5 : block_bytes <= (256 << 10) ? 6 : 7;
+return {.table_bits = std::clamp(size_bits, 8U, kMaxTableBits), .key_bytes = key_bytes};
 }
 
 uint8_t* write_counts(uint8_t* to, size_t literal_count, bool raw_literals, size_t sequence_count) {
