@@ -15,7 +15,7 @@ struct NodeWriter {
   // Writes the subtree of `node` for `count` ranks, which it destroys. The ranks for bit 0 stay in
   // place and the others move to `spare`, so all lists together never outgrow the piece.
   void write(Tree::Node node, uint8_t* ranks, size_t count, uint8_t* spare) {
-    if (count == 0 || (node.is_leaf() && node.leaf_bits == 0)) return;
+    if (count == 0 || node.is_one_symbol()) return;
     // The kernels run past the end; the lowest rank makes them write zero bits there.
     std::memset(ranks + count, node.first_rank, kVectorBytes);
     if (node.is_leaf()) {
@@ -23,11 +23,12 @@ struct NodeWriter {
       out += bytes_for_bits(count * node.leaf_bits);
       return;
     }
+    const Tree::Node left = tree.nodes[node.children];
     const Tree::Node right = tree.nodes[node.children + 1];
-    const size_t ones = routines.partition(ranks, count, right.first_rank, spare, out);
+    const auto partition = left.is_one_symbol() ? routines.partition_right : routines.partition;
+    const size_t ones = partition(ranks, count, right.first_rank, spare, out);
     out += bytes_for_bits(count);
-    write(tree.nodes[node.children], ranks, count - ones,
-          spare + whole_vectors(ones) + kVectorBytes);
+    write(left, ranks, count - ones, spare + whole_vectors(ones) + kVectorBytes);
     write(right, spare, ones, ranks);
   }
 
@@ -49,13 +50,17 @@ struct NodeReader {
       return true;
     }
     const size_t ones = routines.count_ones(bits, count);
-    uint8_t* left = lists;
-    uint8_t* right = lists + whole_vectors(count - ones);
-    if (!read(tree.nodes[node.children], count - ones, left, spare, left) ||
-        !read(tree.nodes[node.children + 1], ones, right, spare, right)) {
-      return false;
+    const Tree::Node left = tree.nodes[node.children];
+    const Tree::Node right = tree.nodes[node.children + 1];
+    if (left.is_one_symbol()) {
+      if (!read(right, ones, lists, spare, lists)) return false;
+      routines.merge_symbol(bits, count, &tree.symbols[left.first_rank], lists, out);
+      return true;
     }
-    routines.merge(bits, count, left, right, out);
+    uint8_t* rights = lists + whole_vectors(count - ones);
+    if (!read(left, count - ones, lists, spare, lists)) return false;
+    if (!read(right, ones, rights, spare, rights)) return false;
+    routines.merge(bits, count, lists, rights, out);
     return true;
   }
 

@@ -22,6 +22,13 @@ struct Code {
   unsigned count(unsigned length) const { return starts[length + 1] - starts[length]; }
   unsigned size() const { return starts[kMaxCodeBits + 1]; }
 
+  // The code is not empty.
+  unsigned longest() const {
+    unsigned length = kMaxCodeBits;
+    while (count(length) == 0) --length;
+    return length;
+  }
+
   // Whether every run of bits starts with exactly one word. Both layouts rely on that.
   bool complete() const {
     unsigned space = 0;

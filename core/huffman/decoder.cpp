@@ -44,7 +44,7 @@ bool Decoder::read_section(BitReader& in, MutableBytes out, std::span<const Pres
       Code code;
       if (!read_description(*routines_, in, code)) return false;
       return bitmaps ? read_bitmaps(*routines_, Tree(code), in, out, *scratch_)
-                     : routines_->read_lanes(LookupTable(code), in, out);
+                     : routines_->read_lanes(routines_->make_lookup_table(code), in, out);
     }
     case Form::preset: {
       const size_t index = in.get(kPresetBits);

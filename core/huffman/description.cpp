@@ -37,13 +37,15 @@ uint64_t flag_nonzero_bytes(uint64_t word) {
 }
 
 // Symbols are covered in groups of eight, so that unused ranges cost next to nothing.
-// Returns the number of symbols covered.
+// A quarter of the symbols has a bit for each group, or one for all. Returns the number of symbols
+// covered.
 unsigned write_covered(const SymbolSet& wordless, SymbolSet& covered, BitWriter& out) {
   unsigned count = 0;
   for (size_t quarter = 0; quarter < covered.size(); ++quarter) {
     const uint64_t flags = flag_nonzero_bytes(~wordless[quarter]);
     const uint64_t groups = flags * 0x0102040810204080 >> 56;
-    out.put(groups != 0 ? 0x100 | groups : 0, groups != 0 ? 9 : 1);
+    const bool mixed = groups != 0 && groups != 0xff;
+    out.put(mixed ? 0x100 | groups : groups & 1, mixed ? 9 : 2);
     covered[quarter] = flags * 0xff;
     count += 8 * static_cast<unsigned>(flags * kLowBits >> 56);
   }
@@ -53,7 +55,8 @@ unsigned write_covered(const SymbolSet& wordless, SymbolSet& covered, BitWriter&
 SymbolSet read_covered(BitReader& in) {
   SymbolSet covered;
   for (uint64_t& quarter : covered) {
-    const uint64_t groups = in.get(8 * in.get(1));
+    const bool mixed = in.get(1) != 0;
+    const uint64_t groups = in.get(mixed ? 8 : 1) * (mixed ? 1 : 0xff);
     quarter = flag_nonzero_bytes(groups * kLowBits & 0x8040201008040201) * 0xff;
   }
   return covered;

@@ -15,15 +15,13 @@ struct WordTable {
   std::array<uint16_t, kSymbolCount> words;
 };
 
-// What each run of `index_bits` bits starts with: the symbol times 256, plus its word's length.
+// The word that each run of `index_bits` bits starts with.
 struct LookupTable {
-  // `code` is complete.
-  explicit LookupTable(const Code& code);
+  using Column = std::array<uint8_t, (size_t{1} << kMaxCodeBits) + kVectorBytes>;
 
-  static constexpr size_t kFillStep = 16;
-
-  unsigned index_bits = kMaxCodeBits;
-  std::array<uint16_t, (size_t{1} << kMaxCodeBits) + kFillStep> entries;
+  Column lengths;
+  Column symbols;
+  unsigned index_bits;
 };
 
 inline constexpr size_t kMaxLanes = 4;

@@ -21,6 +21,6 @@ Code checked_code(const CodeLengths& lengths) {
 Preset::Preset(const CodeLengths& lengths) : Preset(lengths, checked_code(lengths)) {}
 
 Preset::Preset(const CodeLengths& lengths, const Code& code)
-    : words_(code, lengths), lookup_(code), tree_(code) {}
+    : words_(code, lengths), lookup_(kPortableRoutines.make_lookup_table(code)), tree_(code) {}
 
 }  // namespace harc::huffman

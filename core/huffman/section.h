@@ -12,7 +12,7 @@ namespace harc::huffman {
 inline constexpr size_t kPieceBytes = size_t{32} << 10;
 
 // Shorter sections are laid out as lanes, which have less padding and less set-up than bitmaps.
-inline constexpr size_t kMinBitmapSectionBytes = 4096;
+inline constexpr size_t kMinBitmapSectionBytes = 2048;
 
 enum class Form : uint8_t { stored, run, own_code, preset };
 

@@ -17,8 +17,9 @@ inline constexpr size_t kMaxNodes = 2 * kMaxLeaves - 1;
 // A symbol's rank is its place in the tree from left to right, so one comparison of the rank
 // chooses between the children of a node.
 struct Tree {
-  struct Node {
+  struct alignas(4) Node {
     bool is_leaf() const { return children == 0; }
+    bool is_one_symbol() const { return (children | leaf_bits) == 0; }
 
     uint8_t children;    // the index of the child for bit 0; the one for bit 1 follows it
     uint8_t leaf_bits;   // a leaf has 2^leaf_bits symbols
@@ -28,7 +29,7 @@ struct Tree {
   // `code` is complete.
   explicit Tree(const Code& code);
 
-  std::array<Node, kMaxNodes> nodes;                         // level by level, the root first
+  std::array<Node, kMaxNodes + 1> nodes;                     // level by level, the root first
   std::array<uint8_t, kSymbolCount + kVectorBytes> symbols;  // by rank
   unsigned symbol_count = 0;
 };

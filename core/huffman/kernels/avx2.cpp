@@ -31,6 +31,10 @@ HARC_AVX2 __m256i load(const void* from) {
   return _mm256_loadu_si256(static_cast<const __m256i*>(from));
 }
 
+HARC_AVX2 void store_half(void* to, __m128i bytes) {
+  _mm_storeu_si128(static_cast<__m128i*>(to), bytes);
+}
+
 HARC_AVX2 void store(void* to, __m256i bytes) {
   _mm256_storeu_si256(static_cast<__m256i*>(to), bytes);
 }
@@ -56,6 +60,33 @@ HARC_AVX2 LengthSets group_by_length(const CodeLengths& lengths) {
   return sets;
 }
 
+// Looks up the bytes below 128; the others give 0. A shuffle reaches one row of 16 entries and
+// gives 0 for a negative index, so each row holds the difference from the row before.
+HARC_AVX2 __m256i look_up_half(const uint8_t* differences, __m256i bytes) {
+  __m256i result = _mm256_setzero_si256();
+  for (size_t row = 0; row < 128; row += 16) {
+    result ^= _mm256_shuffle_epi8(load_twice(differences + row), bytes);
+    bytes = _mm256_subs_epi8(bytes, repeat(16));
+  }
+  return result;
+}
+
+HARC_AVX2 void translate(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out) {
+  std::array<uint8_t, kSymbolCount> differences;
+  for (size_t row = 0; row < kSymbolCount; row += 16) {
+    const __m128i before = row % 128 == 0 ? _mm_setzero_si128() : load_half(table + row - 16);
+    store_half(&differences[row], load_half(table + row) ^ before);
+  }
+  for (size_t done = 0; done < count; done += 32) {
+    const __m256i bytes = load(in + done);
+    __m256i result = look_up_half(differences.data(), bytes);
+    if (_mm256_movemask_epi8(bytes) != 0) {
+      result |= look_up_half(&differences[128], bytes ^ repeat(128));
+    }
+    store(out + done, result);
+  }
+}
+
 // A 16-byte shuffle for each byte of a bitmap.
 using Shuffles = std::array<std::array<uint8_t, 16>, 256>;
 
@@ -69,6 +100,7 @@ alignas(16) constexpr Shuffles kPartitions = [] {
   return shuffles;
 }();
 
+template <bool CloseGaps>
 HARC_AVX2 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right,
                            uint8_t* bitmap) {
   const __m256i limit = repeat(threshold);
@@ -78,11 +110,11 @@ HARC_AVX2 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, uint
     const uint32_t bits = equal_bytes(_mm256_max_epu8(all, limit), all);
     store_le(bitmap, bits);
     for (size_t i = 0; i < 32; i += 8) {
-      const size_t byte = bits >> i & 0xff;
+      const size_t byte = bitmap[i / 8];
       uint8_t* from = ranks + done + i;
       const __m128i sides = _mm_shuffle_epi8(_mm_loadu_si64(from), load_half(&kPartitions[byte]));
-      _mm_storeu_si64(from - ones, sides);
-      _mm_storeu_si64(right + ones, _mm_unpackhi_epi64(sides, sides));
+      if constexpr (CloseGaps) _mm_storeu_si64(from - ones, sides);
+      _mm_storeh_pi(reinterpret_cast<__m64*>(right + ones), _mm_castsi128_ps(sides));
       ones += static_cast<size_t>(std::popcount(byte));
     }
   }
@@ -104,9 +136,8 @@ HARC_AVX2 void pack(const uint8_t* ranks, size_t count, uint8_t first, unsigned 
     const __m256i eights = _mm256_blend_epi32(fours, zero, 0xaa) |
                            _mm256_srlv_epi64(_mm256_blend_epi32(fours, zero, 0x55), gap);
     const __m256i packed = _mm256_shuffle_epi8(eights, join);
-    _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm256_castsi256_si128(packed));
-    _mm_storeu_si128(reinterpret_cast<__m128i*>(out + half_bytes),
-                     _mm256_extracti128_si256(packed, 1));
+    store_half(out, _mm256_castsi256_si128(packed));
+    store_half(out + half_bytes, _mm256_extracti128_si256(packed, 1));
   }
 }
 
@@ -129,18 +160,26 @@ constexpr Shuffles merge_shuffles(size_t first) {
 alignas(16) constexpr Shuffles kLowMerges = merge_shuffles(0);
 alignas(16) constexpr Shuffles kHighMerges = merge_shuffles(8);
 
+template <bool LeftIsList>
 HARC_AVX2 void merge(const uint8_t* bitmap, size_t count, const uint8_t* left, const uint8_t* right,
                      uint8_t* out) {
+  const __m256i symbol = repeat(LeftIsList ? 0 : *left);
   for (size_t done = 0; done < count; done += 32, bitmap += 4) {
     const auto bits = load_le<uint32_t>(bitmap);
-    const int low_ones = std::popcount(bits & 0xffff);
+    const auto low_ones = static_cast<size_t>(_mm_popcnt_u64(bits & 0xffff));
+    const auto ones = static_cast<size_t>(_mm_popcnt_u64(bits));
     const __m256i shuffle =
         _mm256_add_epi8(load_halves(&kLowMerges[bitmap[0]], &kLowMerges[bitmap[2]]),
                         load_halves(&kHighMerges[bitmap[1]], &kHighMerges[bitmap[3]]));
-    store(out + done, _mm256_shuffle_epi8(load_halves(right, right + low_ones), shuffle) |
-                          _mm256_shuffle_epi8(load_halves(left, left + 16 - low_ones), ~shuffle));
-    right += std::popcount(bits);
-    left += 32 - std::popcount(bits);
+    const __m256i rights = _mm256_shuffle_epi8(load_halves(right, right + low_ones), shuffle);
+    right += ones;
+    if constexpr (LeftIsList) {
+      const __m256i lefts = _mm256_shuffle_epi8(load_halves(left, left + 16 - low_ones), ~shuffle);
+      store(out + done, lefts | rights);
+      left += 32 - ones;
+    } else {
+      store(out + done, _mm256_blendv_epi8(rights, symbol, shuffle));
+    }
   }
 }
 
@@ -203,12 +242,15 @@ const Routines kAvx2Routines{
     .write_subset = with_avx2<plain::write_subset<extract_with_bmi2>>,
     .read_subset = with_avx2<plain::read_subset<deposit_with_bmi2>>,
     .write_lanes = with_avx2<write_lanes>,
+    .make_lookup_table = with_avx2<make_lookup_table>,
     .read_lanes = with_avx2<read_lanes>,
-    .translate = plain::translate,
-    .partition = partition,
+    .translate = translate,
+    .partition = partition<true>,
+    .partition_right = partition<false>,
     .pack = pack,
     .count_ones = with_avx2<plain::count_ones>,
-    .merge = merge,
+    .merge = merge<true>,
+    .merge_symbol = merge<false>,
     .unpack = unpack,
 };
 

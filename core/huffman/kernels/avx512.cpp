@@ -20,6 +20,13 @@ HARC_AVX512 __m512i load(const void* from) {
   return _mm512_loadu_si512(from);
 }
 
+// Keeps the compiler from folding the load into the next instruction.
+HARC_AVX512 __m512i load_to_register(const void* from) {
+  __m512i bytes = load(from);
+  asm("" : "+v"(bytes));
+  return bytes;
+}
+
 HARC_AVX512 __m512i repeat(size_t byte) {
   return _mm512_set1_epi8(static_cast<char>(byte));
 }
@@ -32,7 +39,7 @@ constexpr auto kAllSymbols = [] {
 
 HARC_AVX512 CodeLengths optimal_lengths(const Counts& counts) {
   constexpr size_t kWidth = 16;
-  alignas(kVectorBytes) std::array<int32_t, kSymbolCount + kWidth> keys;
+  alignas(kVectorBytes) std::array<int32_t, kSymbolCount + 2 * kWidth> keys;
   size_t symbols = 0;
   for (size_t first = 0; first < kSymbolCount; first += kWidth) {
     const __m512i some = load(&counts[first]);
@@ -70,6 +77,28 @@ HARC_AVX512 Code sort_symbols(const LengthSets& sets) {
   return code;
 }
 
+HARC_AVX512 LookupTable make_lookup_table_by_shuffles(const Code& code) {
+  LookupTable table;
+  const unsigned index_bits = code.longest();
+  size_t filled = 0;
+  for (unsigned length = 1; length <= index_bits; ++length) {
+    // Each symbol fills 2^shift entries. The 16-bit shift spoils the top bits of a byte only.
+    const unsigned shift = index_bits - length;
+    const __m512i spread = _mm512_srl_epi16(load(kAllSymbols.data()), _mm_cvtsi64_si128(shift)) &
+                           repeat(size_t{63} >> shift);
+    const uint8_t* symbols = &code.symbols[code.starts[length]];
+    const size_t entries = size_t{code.count(length)} << shift;
+    for (size_t done = 0; done < entries; done += 64) {
+      _mm512_storeu_si512(&table.symbols[filled + done],
+                          _mm512_permutexvar_epi8(spread, load(symbols + (done >> shift))));
+      _mm512_storeu_si512(&table.lengths[filled + done], repeat(length));
+    }
+    filled += entries;
+  }
+  table.index_bits = index_bits;
+  return table;
+}
+
 HARC_AVX512 void translate(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out) {
   const __m512i first = load(table);
   const __m512i second = load(table + 64);
@@ -83,6 +112,7 @@ HARC_AVX512 void translate(const uint8_t* in, size_t count, const uint8_t* table
   }
 }
 
+template <bool CloseGaps>
 HARC_AVX512 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right,
                              uint8_t* bitmap) {
   const __m512i limit = repeat(threshold);
@@ -92,7 +122,9 @@ HARC_AVX512 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, ui
     const __m512i some = load(ranks + done);
     const uint64_t bits = _mm512_cmpge_epu8_mask(some, limit);
     store_le(bitmap, bits);
-    left_end = append_selected(left_end, ~bits, some);
+    if constexpr (CloseGaps) {
+      left_end = append_selected(left_end, _mm512_cmplt_epu8_mask(some, limit), some);
+    }
     right_end = append_selected(right_end, bits, some);
   }
   return static_cast<size_t>(right_end - right);
@@ -125,15 +157,24 @@ HARC_AVX512 size_t count_ones(const uint8_t* bitmap, size_t count) {
   return static_cast<size_t>(_mm512_reduce_add_epi64(sums));
 }
 
+template <bool LeftIsList>
 HARC_AVX512 void merge(const uint8_t* bitmap, size_t count, const uint8_t* left,
                        const uint8_t* right, uint8_t* out) {
+  const __m512i symbol = repeat(LeftIsList ? 0 : *left);
   for (size_t done = 0; done < count; done += 64, bitmap += 8) {
-    const auto bits = load_le<uint64_t>(bitmap);
-    const __m512i lefts = load(left);
-    const __m512i spread = _mm512_mask_expand_epi8(lefts, ~bits, lefts);
-    _mm512_storeu_si512(out + done, _mm512_mask_expand_epi8(spread, bits, load(right)));
-    right += std::popcount(bits);
-    left += 64 - std::popcount(bits);
+    // Left to itself, the compiler moves the mask over from an integer register, which is a third
+    // slower than loading it again.
+    __mmask64 bits;
+    asm("kmovq %1, %0" : "=k"(bits) : "m"(*reinterpret_cast<const uint8_t(*)[8]>(bitmap)));
+    const auto ones = static_cast<size_t>(std::popcount(load_le<uint64_t>(bitmap)));
+    __m512i lefts = symbol;
+    if constexpr (LeftIsList) {
+      lefts = load_to_register(left);
+      lefts = _mm512_mask_expand_epi8(lefts, _knot_mask64(bits), lefts);
+      left += 64 - ones;
+    }
+    _mm512_storeu_si512(out + done, _mm512_mask_expand_epi8(lefts, bits, load_to_register(right)));
+    right += ones;
   }
 }
 
@@ -170,12 +211,15 @@ const Routines kAvx512Routines{
     .write_subset = with_avx512<plain::write_subset<extract_with_bmi2>>,
     .read_subset = with_avx512<plain::read_subset<deposit_with_bmi2>>,
     .write_lanes = with_avx512<write_lanes>,
+    .make_lookup_table = make_lookup_table_by_shuffles,
     .read_lanes = with_avx512<read_lanes>,
     .translate = translate,
-    .partition = partition,
+    .partition = partition<true>,
+    .partition_right = partition<false>,
     .pack = pack,
     .count_ones = count_ones,
-    .merge = merge,
+    .merge = merge<true>,
+    .merge_symbol = merge<false>,
     .unpack = unpack,
 };
 

@@ -86,13 +86,12 @@ HARC_AVX512 void count_chunk(ByteView chunk, Counts& counts) {
   std::array ends{buckets[0].data(), buckets[1].data(), buckets[2].data(), buckets[3].data()};
   for (size_t done = 0; done < chunk.size(); done += kVectorBytes) {
     const __m512i bytes = _mm512_loadu_si512(chunk.data() + done);
-    const uint64_t bit7 = _mm512_movepi8_mask(bytes);
-    const uint64_t bit6 = _mm512_test_epi8_mask(bytes, _mm512_set1_epi8(0x40));
-    ends[0] = append_selected(ends[0], ~bit7 & ~bit6, bytes);
-    ends[1] = append_selected(ends[1], ~bit7 & bit6, bytes);
-    if (bit7 == 0) continue;  // ASCII
-    ends[2] = append_selected(ends[2], bit7 & ~bit6, bytes);
-    ends[3] = append_selected(ends[3], bit7 & bit6, bytes);
+    // Each mask comes from a comparison of its own, since moving masks between registers is slow.
+    ends[0] = append_selected(ends[0], _mm512_cmplt_epu8_mask(bytes, _mm512_set1_epi8(64)), bytes);
+    ends[1] = append_selected(ends[1], _mm512_cmpge_epi8_mask(bytes, _mm512_set1_epi8(64)), bytes);
+    if (_mm512_movepi8_mask(bytes) == 0) continue;  // ASCII
+    ends[2] = append_selected(ends[2], _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
+    ends[3] = append_selected(ends[3], _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
   }
   for (size_t i = 0; i < buckets.size(); ++i) {
     count_bucket(buckets[i].data(), ends[i], &counts[i * kBucketSymbols]);

@@ -43,62 +43,88 @@ HARC_INLINE void write_lanes(const WordTable& table, ByteView in, BitWriter& wri
   writer = out;
 }
 
-struct Lane {
-  size_t position;
-  uint64_t bits;  // the 64 from that position
-};
+// Fills in whole steps. They may go too far, but the next fill overwrites the excess.
+template <size_t Step>
+HARC_INLINE void fill_generously(uint8_t* to, size_t count, uint8_t value) {
+  std::memset(to, value, Step);
+  for (size_t done = Step; done < count; done += Step) std::memset(to + done, value, Step);
+}
 
-struct LaneInput {
-  const uint16_t* entries;
+// Repeats each of `count` symbols `repeats` times.
+HARC_INLINE void repeat_symbols(const uint8_t* symbols, size_t count, size_t repeats,
+                                uint8_t* out) {
+  for (size_t i = 0; i < count; ++i) fill_generously<16>(out + i * repeats, repeats, symbols[i]);
+}
+
+HARC_INLINE LookupTable make_lookup_table(const Code& code) {
+  LookupTable table;
+  table.index_bits = code.longest();
+  size_t filled = 0;
+  for (unsigned length = 1; length <= table.index_bits; ++length) {
+    const size_t repeats = size_t{1} << (table.index_bits - length);
+    const size_t count = code.count(length);
+    repeat_symbols(&code.symbols[code.starts[length]], count, repeats, &table.symbols[filled]);
+    fill_generously<16>(&table.lengths[filled], count * repeats, static_cast<uint8_t>(length));
+    filled += count * repeats;
+  }
+  return table;
+}
+
+// Decodes lanes in lockstep. `Lane` counts from 0, so that each lane's state gets registers.
+template <size_t... Lane>
+struct LaneReader {
+  static constexpr size_t kLanes = sizeof...(Lane);
+
+  HARC_INLINE void read_symbol(uint64_t& bits, size_t& position, uint8_t* out) const {
+    const size_t index = bits >> shift;
+    const size_t length = table->lengths[index];
+    *out = table->symbols[index];
+    bits <<= length;
+    position += length;
+  }
+
+  // `count` is at most kWordsPerRound.
+  HARC_INLINE void read_round(uint8_t* out, size_t stride, size_t count) {
+    std::array<uint64_t, kLanes> bits{peek_bits(data, positions[Lane])...};
+    for (size_t i = 0; i < count; ++i) {
+      (read_symbol(bits[Lane], positions[Lane], out + Lane * stride + i), ...);
+    }
+  }
+
+  // Decodes `count` symbols of each lane, but stops once one has passed the end of the input.
+  HARC_INLINE bool read(uint8_t* out, size_t count, size_t end) {
+    for (size_t left = count; ((positions[Lane] <= end) && ...); out += kWordsPerRound) {
+      if (left < kWordsPerRound) {
+        read_round(out, count, left);
+        return true;
+      }
+      read_round(out, count, kWordsPerRound);
+      left -= kWordsPerRound;
+    }
+    return false;
+  }
+
+  const LookupTable* table;
   unsigned shift;
   const uint8_t* data;
-  size_t end;
+  std::array<size_t, kLanes> positions;
 };
 
-// Decodes 1 to kWordsPerRound symbols. The refill is loaded from a place that is known before the
-// round, which keeps that load off the chain of lookups.
-HARC_INLINE void read_round(const LaneInput& in, Lane& lane, uint8_t* out, size_t count) {
-  unsigned sum = 0;
-  for (size_t i = 0; i < count; ++i) {
-    const unsigned entry = in.entries[lane.bits >> in.shift];
-    lane.bits <<= entry % 64;
-    sum += entry;
-    out[i] = static_cast<uint8_t>(entry >> 8);
-  }
-  lane.bits |= peek_bits(in.data + 8, lane.position) >> (-sum % 64);
-  lane.position += sum % 256;
-}
-
-// Decodes `count` symbols of each lane. Stops once a lane has passed the end of the input.
-template <size_t... Index>
-HARC_INLINE bool read_side_by_side(const LaneInput& in, Lane* lanes, uint8_t* out, size_t count) {
-  size_t left = count;
-  for (; left > kWordsPerRound; left -= kWordsPerRound, out += kWordsPerRound) {
-    (read_round(in, lanes[Index], out + Index * count, kWordsPerRound), ...);
-    if (((lanes[Index].position > in.end) || ...)) return false;
-  }
-  (read_round(in, lanes[Index], out + Index * count, left), ...);
-  return true;
-}
-
-template <size_t... Index>
+template <size_t... Lane>
 HARC_INLINE bool read_cut(const LookupTable& table, BitReader& in, MutableBytes out,
                           const LaneCut& cut) {
-  constexpr size_t kLanes = sizeof...(Index);
+  constexpr size_t kLanes = sizeof...(Lane);
   std::array<size_t, kLanes> starts{in.position + (kLanes - 1) * cut.size_bits};
   for (size_t i = 1; i < kLanes; ++i) starts[i] = starts[i - 1] + in.get(cut.size_bits);
-  if (starts.back() > in.end) return false;
 
-  const LaneInput input{table.entries.data(), 64 - table.index_bits, in.data, in.end};
-  std::array<Lane, kLanes> lanes{Lane{starts[Index], peek_64_bits(in.data, starts[Index])}...};
-  if (!read_side_by_side<Index...>(input, lanes.data(), out.data(), cut.symbols)) return false;
-  if (const size_t rest = out.size() % kLanes; rest != 0) {
-    read_round(input, lanes.back(), out.last(rest).data(), rest);
-  }
+  LaneReader<Lane...> reader{&table, 64 - table.index_bits, in.data, starts};
+  if (!reader.read(out.data(), cut.symbols, in.end)) return false;
   for (size_t i = 1; i < kLanes; ++i) {
-    if (lanes[i - 1].position != starts[i]) return false;
+    if (reader.positions[i - 1] != starts[i]) return false;
   }
-  in.position = lanes.back().position;
+  in.position = reader.positions.back();
+  uint64_t bits = peek_bits(in.data, in.position);
+  for (uint8_t& byte : out.last(out.size() % kLanes)) reader.read_symbol(bits, in.position, &byte);
   return !in.overrun();
 }
 

@@ -16,7 +16,7 @@ template <typename Key, size_t Width>
 class PackageMerge {
  public:
   HARC_INLINE static CodeLengths optimal_lengths(const Counts& counts) {
-    alignas(kVectorBytes) std::array<Key, kSymbolCount + Width> keys;
+    alignas(kVectorBytes) std::array<Key, kSymbolCount + 2 * Width> keys;
     size_t symbols = 0;
     for (size_t symbol = 0; symbol < kSymbolCount; ++symbol) {
       keys[symbols] = static_cast<Key>(counts[symbol]) << 8 | static_cast<Key>(symbol);
@@ -25,14 +25,14 @@ class PackageMerge {
     return from_keys(keys.data(), symbols);
   }
 
-  // Each key is a count times 256 plus its symbol, and a spare vector follows them.
+  // Each key is a count times 256 plus its symbol, and two spare vectors follow them.
   HARC_INLINE static CodeLengths from_keys(Key* keys, size_t symbols) {
     CodeLengths lengths{};
     if (symbols == 1) lengths[keys[0] & 0xff] = 1;
     if (symbols < 2) return lengths;
 
-    const size_t vectors = (symbols + Width - 1) / Width;
-    std::fill_n(keys + symbols, Width, std::numeric_limits<Key>::max());
+    const size_t vectors = (symbols + 2 * Width - 1) / (2 * Width) * 2;
+    std::fill_n(keys + symbols, 2 * Width, std::numeric_limits<Key>::max());
     Rows rows;
     Vector* leaves = rows.vectors;
     for (size_t i = 0; i < vectors; ++i) std::memcpy(&leaves[i], keys + i * Width, sizeof(Vector));

@@ -33,13 +33,14 @@ HARC_INLINE Counts count(ByteView in) {
 }
 
 HARC_INLINE CountSums sum_counts(const Counts& counts) {
-  CountSums sums{};
-  for (const uint32_t count : counts) {
-    sums.weighted_logs += uint64_t{count} * fixed_log2(count);
-    sums.largest = std::max(sums.largest, count);
-    sums.distinct += count != 0 ? 1 : 0;
-  }
-  return sums;
+  // In one loop, GCC would join the tests into a branch and not vectorise.
+  uint64_t weighted_logs = 0;
+  for (const uint32_t count : counts) weighted_logs += uint64_t{count} * fixed_log2(count);
+  uint32_t largest = 0;
+  for (const uint32_t count : counts) largest = std::max(largest, count);
+  uint32_t distinct = 0;
+  for (const uint32_t count : counts) distinct += std::min(count, 1U);
+  return {weighted_logs, largest, distinct};
 }
 
 HARC_INLINE size_t coded_bits(const Counts& counts, const CodeLengths& lengths) {
@@ -95,12 +96,6 @@ HARC_INLINE SymbolSet read_subset(const SymbolSet& set, BitReader& in) {
   }
   in.position = position;
   return subset;
-}
-
-HARC_INLINE void translate(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out) {
-  for (size_t done = 0; done < count; done += 8) {
-    for (size_t i = done; i < done + 8; ++i) out[i] = table[in[i]];
-  }
 }
 
 HARC_INLINE size_t count_ones(const uint8_t* bitmap, size_t count) {

@@ -30,19 +30,77 @@ uint64_t deposit_bits(uint64_t bits, uint64_t places) {
   return result;
 }
 
+void translate(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out) {
+  for (size_t done = 0; done < count; done += 8) {
+    for (size_t i = 0; i < 8; ++i) out[done + i] = table[in[done + i]];
+  }
+}
+
+// Eight bytes of the left list beside eight of the right, as little-endian numbers.
+using Sides [[gnu::vector_size(16)]] = uint64_t;
+
+// How the bytes of both lists reach the places that one byte of a bitmap gives them. Each moves up
+// by 4, then 2, then 1 places, as the bits of its distance say. Distances never fall from one byte
+// to the next, so no two collide. A mask marks the bytes that have just arrived.
+struct alignas(64) Moves {
+  using Mask = std::array<uint64_t, 2>;
+
+  Mask by_four;
+  Mask by_two;
+  Mask by_one;
+  Mask staying;  // already in place before the last move
+};
+
+constexpr auto kMoves = [] {
+  std::array<Moves, 256> table{};
+  for (size_t bits = 0; bits < table.size(); ++bits) {
+    Moves& moves = table[bits];
+    std::array<size_t, 2> next{};
+    for (size_t place = 0; place < 8; ++place) {
+      const size_t side = bits >> place & 1;
+      const size_t from = next[side]++;
+      const size_t distance = place - from;
+      const auto byte_at = [](size_t index) { return uint64_t{0xff} << 8 * index; };
+      if ((distance & 4) != 0) moves.by_four[side] |= byte_at(from + 4);
+      if ((distance & 2) != 0) moves.by_two[side] |= byte_at(from + (distance & 6));
+      ((distance & 1) != 0 ? moves.by_one : moves.staying)[side] |= byte_at(place);
+    }
+  }
+  return table;
+}();
+
+constexpr auto kOnes = [] {
+  std::array<uint8_t, 256> ones{};
+  for (unsigned bits = 0; bits < ones.size(); ++bits) {
+    ones[bits] = static_cast<uint8_t>(std::popcount(bits));
+  }
+  return ones;
+}();
+
+Sides sides_of(const Moves::Mask& mask) {
+  return std::bit_cast<Sides>(mask);
+}
+
+// Makes the moves of a merge backwards.
+template <bool CloseGaps>
 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right, uint8_t* bitmap) {
+  using Bytes [[gnu::vector_size(16)]] = uint8_t;
   size_t ones = 0;
   for (size_t done = 0; done < count; done += 8) {
-    size_t bits = 0;
-    for (size_t i = 0; i < 8; ++i) {
-      const uint8_t rank = ranks[done + i];
-      const size_t bit = rank >= threshold ? 1 : 0;
-      ranks[done + i - ones] = rank;
-      right[ones] = rank;
-      ones += bit;
-      bits |= bit << i;
-    }
-    bitmap[done / 8] = static_cast<uint8_t>(bits);
+    const auto eight = load_le<uint64_t>(ranks + done);
+    Sides sides{eight, eight};
+    const auto moving = std::bit_cast<Sides>(std::bit_cast<Bytes>(sides) >= threshold);
+    const size_t bits = (moving[0] & 0x8040201008040201) * 0x0101010101010101 >> 56;
+    *bitmap++ = static_cast<uint8_t>(bits);
+    const Moves& moves = kMoves[bits];
+    sides = (sides & sides_of(moves.staying)) | (sides & sides_of(moves.by_one)) >> 8;
+    const Sides twos = sides & sides_of(moves.by_two);
+    sides ^= twos ^ twos >> 16;
+    const Sides fours = sides & sides_of(moves.by_four);
+    sides ^= fours ^ fours >> 32;
+    if constexpr (CloseGaps) store_le<uint64_t>(ranks + done - ones, sides[0]);
+    store_le<uint64_t>(right + ones, sides[1]);
+    ones += kOnes[bits];
   }
   return ones;
 }
@@ -57,34 +115,21 @@ void pack(const uint8_t* ranks, size_t count, uint8_t first, unsigned bits, uint
   }
 }
 
-// For each byte of a bitmap: where each of its symbols stands among the next eight of the left list
-// followed by the next eight of the right, and how many come from the right.
-struct MergeSteps {
-  std::array<std::array<uint8_t, 8>, 256> sources;
-  std::array<uint8_t, 256> ones;
-};
-
-constexpr MergeSteps kMergeSteps = [] {
-  MergeSteps steps{};
-  for (size_t bits = 0; bits < 256; ++bits) {
-    uint8_t& ones = steps.ones[bits];
-    for (size_t i = 0; i < 8; ++i) {
-      steps.sources[bits][i] = static_cast<uint8_t>((bits >> i & 1) != 0 ? 8 + ones++ : i - ones);
-    }
-  }
-  return steps;
-}();
-
+template <bool LeftIsList>
 void merge(const uint8_t* bitmap, size_t count, const uint8_t* left, const uint8_t* right,
            uint8_t* out) {
+  const uint64_t symbol = LeftIsList ? 0 : uint64_t{*left} * 0x0101010101010101;
+  size_t ones = 0;
   for (size_t done = 0; done < count; done += 8) {
-    const uint8_t bits = *bitmap++;
-    std::array<uint8_t, 16> both;
-    std::memcpy(both.data(), left, 8);
-    std::memcpy(both.data() + 8, right, 8);
-    for (size_t i = 0; i < 8; ++i) out[done + i] = both[kMergeSteps.sources[bits][i]];
-    right += kMergeSteps.ones[bits];
-    left += 8 - kMergeSteps.ones[bits];
+    const size_t bits = *bitmap++;
+    const Moves& moves = kMoves[bits];
+    Sides sides{LeftIsList ? load_le<uint64_t>(left + done - ones) : symbol,
+                load_le<uint64_t>(right + ones)};
+    sides ^= (sides ^ sides << 32) & sides_of(moves.by_four);
+    sides ^= (sides ^ sides << 16) & sides_of(moves.by_two);
+    sides = (sides & sides_of(moves.staying)) | (sides << 8 & sides_of(moves.by_one));
+    store_le<uint64_t>(out + done, (sides | __builtin_shufflevector(sides, sides, 1, 0))[0]);
+    ones += kOnes[bits];
   }
 }
 
@@ -112,12 +157,15 @@ const Routines kPortableRoutines{
     .write_subset = plain::write_subset<extract_bits>,
     .read_subset = plain::read_subset<deposit_bits>,
     .write_lanes = write_lanes,
+    .make_lookup_table = make_lookup_table,
     .read_lanes = read_lanes,
-    .translate = plain::translate,
-    .partition = partition,
+    .translate = translate,
+    .partition = partition<true>,
+    .partition_right = partition<false>,
     .pack = pack,
     .count_ones = plain::count_ones,
-    .merge = merge,
+    .merge = merge<true>,
+    .merge_symbol = merge<false>,
     .unpack = unpack,
 };
 

@@ -29,19 +29,25 @@ struct Routines {
 
   // The lane layout, whole. Nothing may be put after write_lanes.
   void (*write_lanes)(const WordTable& table, ByteView in, BitWriter& out);
+  LookupTable (*make_lookup_table)(const Code& complete_code);
   bool (*read_lanes)(const LookupTable& table, BitReader& in, MutableBytes out);
 
   // The steps of the bitmap layout; `count` is never 0.
   void (*translate)(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out);
   // Moves the ranks from `threshold` up to `right`, closes the gaps, and sets their bits in
   // `bitmap`. Returns how many moved. A vector of lower ranks must follow the list.
-  size_t (*partition)(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right,
-                      uint8_t* bitmap);
+  using Partition = size_t(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right,
+                           uint8_t* bitmap);
+  Partition* partition;
+  Partition* partition_right;  // may leave the gaps
   // Stores each rank less `first` in `bits` bits, 1 or more. A vector of `first` must follow.
   void (*pack)(const uint8_t* ranks, size_t count, uint8_t first, unsigned bits, uint8_t* out);
   size_t (*count_ones)(const uint8_t* bitmap, size_t count);
-  void (*merge)(const uint8_t* bitmap, size_t count, const uint8_t* left, const uint8_t* right,
-                uint8_t* out);
+  // Takes the next byte of `left` for each 0 bit, and of `right` for each 1 bit.
+  using Merge = void(const uint8_t* bitmap, size_t count, const uint8_t* left, const uint8_t* right,
+                     uint8_t* out);
+  Merge* merge;
+  Merge* merge_symbol;  // `left` is one byte, taken again and again
   // Looks up indices of `bits` bits, 0 or more, in `symbols`.
   void (*unpack)(const uint8_t* in, size_t count, unsigned bits, const uint8_t* symbols,
                  uint8_t* out);

@@ -57,13 +57,29 @@ struct SortingNetwork {
     }
   }
 
-  // Sorts keys that first fall and then rise. `count` need not be a power of two: think of the
-  // missing vectors as infinite, and no step would move them.
-  HARC_INLINE static void merge_valley(Vector* keys, size_t count) {
-    for (size_t stride = std::bit_ceil(count) / 2; stride > 0; stride /= 2) {
-      for (size_t i = stride; i < count; i = (i + 1) | stride) order(keys[i - stride], keys[i]);
+  // Sorts `Count` bitonic vectors, few enough to stay in registers.
+  template <size_t Count>
+  HARC_INLINE static void merge_vectors(Vector* keys) {
+    if constexpr (Count == 1) {
+      merge_lanes<Width>(*keys);
+    } else {
+      for (size_t i = 0; i < Count / 2; ++i) order(keys[i], keys[Count / 2 + i]);
+      merge_vectors<Count / 2>(keys);
+      merge_vectors<Count / 2>(keys + Count / 2);
     }
-    for (size_t i = 0; i < count; ++i) merge_lanes<Width>(keys[i]);
+  }
+
+  // Sorts an even number of vectors whose keys first fall and then rise. It need not be a power of
+  // two: think of the missing vectors as infinite, and no step would move them.
+  HARC_INLINE static void merge_valley(Vector* keys, size_t count) {
+    for (size_t stride = std::bit_ceil(count) / 2; stride >= 4; stride /= 2) {
+      for (size_t i = stride; i < count; i = (i + 2) | stride) {
+        order(keys[i - stride], keys[i]);
+        order(keys[i - stride + 1], keys[i + 1]);
+      }
+    }
+    for (; count >= 4; count -= 4, keys += 4) merge_vectors<4>(keys);
+    if (count != 0) merge_vectors<2>(keys);
   }
 
   HARC_INLINE static void reverse(Vector* keys, size_t count) {
@@ -74,6 +90,7 @@ struct SortingNetwork {
     }
   }
 
+  // `count` is even.
   HARC_INLINE static void sort(Vector* keys, size_t count) {
     for (size_t i = 0; i < count; ++i) sort_lanes<Width>(keys[i]);
     for (size_t run = 1; run < count; run *= 2) {
