@@ -13,6 +13,10 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+# -DCMAKE_BUILD_TYPE=Sanitize: AddressSanitizer and UndefinedBehaviorSanitizer, with assertions.
+set(CMAKE_CXX_FLAGS_SANITIZE
+    "-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS")
+
 # What every target of ours is compiled with.
 function(harc_configure_target target)
   target_compile_features(${target} PUBLIC cxx_std_20)

@@ -12,7 +12,7 @@ find_package(nlohmann_json REQUIRED)
 add_executable(harc_program ${program_sources})
 harc_configure_target(harc_program)
 # Parsing and wording are not hot: a smaller program starts sooner and builds faster.
-target_compile_options(harc_program PRIVATE $<$<CONFIG:Release>:-Os>)
+target_compile_options(harc_program PRIVATE $<$<CONFIG:Release>:-Os> $<$<CONFIG:Sanitize>:-O0>)
 target_link_libraries(harc_program PRIVATE harc_archiver CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_target_properties(harc_program PROPERTIES OUTPUT_NAME harc
                                               RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
 # Optimising the tests themselves costs more time than it saves.
-add_compile_options($<$<CONFIG:Release>:-Og>)
+add_compile_options($<$<CONFIG:Release>:-Og> $<$<CONFIG:Sanitize>:-O0>)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
 add_executable(core_tests ${core_sources})
