@@ -86,9 +86,13 @@ void Arguments::assign_operands(const std::vector<std::string>& words) {
   }
 }
 
+bool Arguments::declares(std::string_view name) const {
+  return std::ranges::count(options_, name, &Option::name) != 0 ||
+         std::ranges::count(command_.operands, name, &Operand::name) != 0;
+}
+
 std::vector<std::string> Arguments::values(std::string_view name) const {
-  if (std::ranges::count(options_, name, &Option::name) == 0 &&
-      std::ranges::count(command_.operands, name, &Operand::name) == 0) {
+  if (!declares(name)) {
     throw std::logic_error(fmt::format("{} declares no '{}'", command_.name, name));
   }
   std::vector<std::string> found;

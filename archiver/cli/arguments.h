@@ -25,6 +25,8 @@ class Arguments {
   // Throws a usage error if the words do not fit the command, which must outlive this object.
   Arguments(const Command& command, const std::vector<std::string>& words);
 
+  bool declares(std::string_view name) const;
+
   // Asking for a name that the command does not declare is a bug, and throws std::logic_error.
   bool has(std::string_view name) const { return !values(name).empty(); }
   std::vector<std::string> values(std::string_view name) const;

@@ -5,19 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "archiver/cli/status.h"
+
 namespace harc::cli {
 
 class Arguments;
-
-// The exit statuses. Scripts depend on these numbers.
-enum class Status {
-  done = 0,
-  failed = 1,
-  usage = 2,
-  incomplete = 3,
-  damaged = 4,
-  different = 5,
-};
 
 // What a value names, which tells a shell how to complete it.
 enum class Names { nothing, file, folder };

@@ -6,6 +6,8 @@ namespace harc::cli {
 
 const std::vector<Command>& all_commands() {
   static const std::vector<Command> commands{
+      // Not about archives.
+      huffman_explain_command(),
       generate_command(),
   };
   return commands;
@@ -41,10 +43,6 @@ std::vector<Option> options_of(const Command& command) {
   std::vector<Option> options = command.options;
   options.insert(options.end(), common_options().begin(), common_options().end());
   return options;
-}
-
-Option json_option() {
-  return {"json", 0, "", "Print the result as JSON"};
 }
 
 }  // namespace harc::cli

@@ -1,4 +1,4 @@
-// The table of commands, and the options that several of them share.
+// The table of commands, and the options that all of them take.
 #pragma once
 
 #include <string_view>
@@ -9,6 +9,7 @@
 namespace harc::cli {
 
 // Each is defined in the file of its name under commands/.
+Command huffman_explain_command();
 Command generate_command();
 
 // In the order in which the help lists them.
@@ -25,7 +26,5 @@ const std::vector<Option>& common_options();
 
 // The command's own options, then the common ones.
 std::vector<Option> options_of(const Command& command);
-
-Option json_option();
 
 }  // namespace harc::cli

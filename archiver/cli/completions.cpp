@@ -86,7 +86,8 @@ std::string zsh_case(const Command& command) {
       rest += fmt::format(":{}:{}", option.value, zsh_action({option.names, option.choices}));
     }
     const auto add = [&](const std::string& flag) {
-      text += " \\\n      " + shell_word((option.repeatable ? "*" : "") + flag + rest);
+      text += " \\\n      " +
+              shell_word(fmt::format("{}{}{}", option.repeatable ? "*" : "", flag, rest));
     };
     add(fmt::format("--{}{}", option.name, takes_value ? "=" : ""));
     if (option.letter != 0) add(fmt::format("-{}{}", option.letter, takes_value ? "+" : ""));

@@ -10,6 +10,8 @@
 #include "archiver/cli/console.h"
 #include "archiver/cli/dispatch.h"
 #include "archiver/cli/help.h"
+#include "archiver/cli/shared_options.h"
+#include "archiver/cli/swap_hint.h"
 #include "core/base/error.h"
 #include "core/base/kernel.h"
 
@@ -33,6 +35,19 @@ void turn_write_signals_into_errors() {
   for (const int number : {SIGPIPE, SIGXFSZ}) std::signal(number, [](int /*number*/) {});
 }
 
+Status run_command(const Command& command, const Arguments& arguments) {
+  // Whether or not this command would come to use them, wrong values are refused at once.
+  chosen_threads(arguments);
+  default_kernel();
+  try {
+    return command.run(arguments);
+  } catch (const Error& error) {
+    const std::string hint = swap_hint(command, arguments);
+    if (hint.empty()) throw;
+    throw Error(error.kind(), fmt::format("{}\n{}", error.what(), hint));
+  }
+}
+
 Status run(const Invocation& invocation) {
   if (invocation.wish == Invocation::Wish::version) {
     print_line(fmt::format("harc {} (kernel {})", HARC_VERSION, kernel_name(default_kernel())));
@@ -45,31 +60,10 @@ Status run(const Invocation& invocation) {
   const Command& command = *invocation.command;
   if (invocation.wish == Invocation::Wish::run) {
     const Arguments arguments(command, invocation.words);
-    if (!arguments.has("help")) {
-      default_kernel();  // Refuses a wrong HARC_KERNEL before any work starts.
-      return command.run(arguments);
-    }
+    if (!arguments.has("help")) return run_command(command, arguments);
   }
   print(command_help(command));
   return Status::done;
-}
-
-Status explain(const Error& error, const Command* command) {
-  complain(error.what());
-  const std::string name = command == nullptr ? "" : fmt::format("{} ", command->name);
-  switch (error.kind()) {
-    case Error::Kind::usage:
-      tell(fmt::format("Try 'harc {}--help'.", name));
-      return Status::usage;
-    case Error::Kind::damaged:
-      if (name != "salvage ") tell("'harc salvage ARCHIVE NEW_ARCHIVE' saves what is still sound.");
-      return Status::damaged;
-    case Error::Kind::invalid:
-      return Status::damaged;
-    case Error::Kind::failed:
-      break;
-  }
-  return Status::failed;
 }
 
 // Does the step, and reports what it throws.
@@ -81,7 +75,7 @@ Status guarded(const Invocation& invocation, Step step) {
     std::signal(SIGPIPE, SIG_DFL);
     std::raise(SIGPIPE);
   } catch (const Error& error) {
-    return explain(error, invocation.command);
+    return explain_error(error, invocation.command == nullptr ? "" : invocation.command->name);
   } catch (const std::bad_alloc&) {
     complain("out of memory");
   } catch (const std::logic_error& error) {

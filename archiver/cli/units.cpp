@@ -94,6 +94,15 @@ std::string format_duration(double seconds) {
   return fmt::format("{}h {:02}m", whole / 3600, whole / 60 % 60);
 }
 
+double share(uint64_t part, uint64_t whole) {
+  return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
+}
+
+std::string describe_shrinkage(uint64_t archive_bytes, uint64_t original_bytes) {
+  if (archive_bytes >= original_bytes) return {};
+  return fmt::format(" ({:.1f}%)", 100 * share(archive_bytes, original_bytes));
+}
+
 std::string format_local_time(int64_t seconds) {
   return format_time(seconds, localtime_r, ' ', "");
 }
@@ -122,9 +131,9 @@ std::optional<uint64_t> parse_byte_count(std::string_view text) {
   return *value << shift;
 }
 
-std::optional<Instant> parse_time(std::string_view text) {
+std::optional<format::Time> parse_time(std::string_view text) {
   TimeFields fields(text);
-  Instant instant;
+  format::Time instant;
   std::tm at{};
   at.tm_year = fields.take(4, 0, 9999) - 1900;
   at.tm_mon = fields.take(2, 1, 12, "-") - 1;

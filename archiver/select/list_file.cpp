@@ -27,26 +27,26 @@ bool holds_no_pattern(const ListLine& line) {
   return line.text.starts_with('#') || line.text.find_first_not_of(" \t") == std::string::npos;
 }
 
-// A wrong pattern on the command line is a usage error, but one in a file fails the run.
-void check_pattern(const std::string& path, const ListLine& line) {
-  try {
-    PatternSet().add(line.text, list_origin(path, line.number));
-  } catch (const Error& error) {
-    throw Error(Error::Kind::failed, error.what());
-  }
-}
-
-}  // namespace
-
-std::vector<ListLine> read_list(const std::string& path, ListKind kind) {
+std::vector<ListLine> read_lines(const std::string& path, ListKind kind) {
   if (kind == ListKind::null_separated_names) return split_at(InputFile(path).read_rest(), '\0');
   const std::string_view advice = kind == ListKind::names ? "a find -print0 list needs --null" : "";
   std::vector<ListLine> lines = split_at(TextFile(path, advice).read_rest(), '\n');
   if (kind == ListKind::patterns) {
     std::erase_if(lines, holds_no_pattern);
-    for (const ListLine& line : lines) check_pattern(path, line);
+    for (const ListLine& line : lines) PatternSet().add(line.text, list_origin(path, line.number));
   }
   return lines;
+}
+
+}  // namespace
+
+std::vector<ListLine> read_list(const std::string& path, ListKind kind) {
+  try {
+    return read_lines(path, kind);
+  } catch (const Error& error) {
+    // A bad list is neither a wrong command line nor a bad archive.
+    throw Error(Error::Kind::failed, error.what());
+  }
 }
 
 std::string list_origin(const std::string& path, size_t number) {

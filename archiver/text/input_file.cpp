@@ -4,6 +4,9 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
 #include <system_error>
 
 #include "core/base/error.h"
@@ -46,15 +49,33 @@ std::string InputFile::read_rest() {
   return bytes;
 }
 
-bool InputFile::rewind() {
-  if (start_ < 0 || ::lseek(descriptor_, start_, SEEK_SET) < 0) return false;
-  at_end_ = false;
-  return true;
+void InputFile::make_rewindable() {
+  if (start_ >= 0) return;
+  const char* chosen = std::getenv("TMPDIR");
+  const std::string folder = chosen == nullptr || *chosen == '\0' ? "/tmp" : chosen;
+  const auto check = [&](bool succeeded) {
+    if (!succeeded) fail("cannot keep in " + quote(folder) + " a copy of");
+  };
+  std::string path = folder + "/harc-XXXXXX";
+  const std::unique_ptr<FILE, void (*)(FILE*)> copy(
+      ::fdopen(::mkostemp(path.data(), O_CLOEXEC), "w"), [](FILE* file) { std::fclose(file); });
+  check(copy != nullptr && ::unlink(path.c_str()) == 0);
+  for (std::string_view piece = read(); !piece.empty(); piece = read()) {
+    check(std::fwrite(piece.data(), 1, piece.size(), copy.get()) == piece.size());
+  }
+  check(std::fflush(copy.get()) == 0 && ::dup3(::fileno(copy.get()), descriptor_, O_CLOEXEC) >= 0);
+  start_ = 0;
+  rewind();
 }
 
-void InputFile::fail() const {
+void InputFile::rewind() {
+  if (::lseek(descriptor_, start_, SEEK_SET) < 0) fail();
+  at_end_ = false;
+}
+
+void InputFile::fail(const std::string& action) const {
   const std::string cause = std::generic_category().message(errno);
-  throw Error(Error::Kind::failed, "cannot read " + name_ + ": " + cause);
+  throw Error(Error::Kind::failed, action + " " + name_ + ": " + cause);
 }
 
 }  // namespace harc

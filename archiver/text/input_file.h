@@ -19,14 +19,16 @@ class InputFile {
   std::string_view read();
   std::string read_rest();
 
-  // Goes back to where reading began. Returns false for a pipe or a terminal.
-  bool rewind();
+  // Call this before the first read() to allow rewind(). What cannot seek, such as a pipe, is
+  // copied to a nameless file under TMPDIR.
+  void make_rewindable();
+  void rewind();
 
   // The quoted path, or "standard input".
   const std::string& name() const { return name_; }
 
  private:
-  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(const std::string& action = "cannot read") const;
 
   std::string name_;
   int descriptor_;

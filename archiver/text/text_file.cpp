@@ -14,7 +14,7 @@ std::string TextFile::read() {
       if (piece.empty() || !text.empty()) return text;
     } catch (const Error& flaw) {
       const std::string advice = advice_.empty() ? "" : " (" + advice_ + ")";
-      throw Error(Error::Kind::failed, fmt::format("{}, {}{}", name(), flaw.what(), advice));
+      throw Error(flaw.kind(), fmt::format("{}, {}{}", name(), flaw.what(), advice));
     }
   }
 }

@@ -9,7 +9,7 @@
 
 namespace harc {
 
-// Gives what TextDecoder makes of the file. Throws Error (failed), naming the file and the line.
+// Gives what TextDecoder makes of the file. Errors name the file, and the line if it is not text.
 class TextFile {
  public:
   // The advice, if any, is added to the message about a file that is not text.

@@ -1,0 +1,133 @@
+// `harc info` for people: a table of facts, the troubled entries, and two bar charts.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "archiver/cli/info/facts.h"
+#include "archiver/cli/monitor.h"
+#include "archiver/cli/table.h"
+#include "archiver/cli/wording.h"
+#include "core/base/escape.h"
+
+namespace harc::cli {
+namespace {
+
+constexpr size_t kMostRows = 10;
+constexpr size_t kWidestBar = 40;
+constexpr size_t kFigureColumns = 38;  // What a chart needs beside its names and bars.
+
+std::string heading(std::string_view title) {
+  return fmt::format("\n{}\n", styled(Stream::output, Style::bold, title));
+}
+
+void add_rows(std::vector<Row>& rows, std::string title, const std::vector<std::string>& names) {
+  for (const std::string& name : names) rows.push_back({std::exchange(title, ""), escape(name)});
+}
+
+std::string describe_packing(const format::Origin& origin) {
+  std::string text = escape(origin.codec);
+  if (origin.codec == "zstd") text += fmt::format(" level {}", origin.level);
+  if (origin.solid) text += ", solid";
+  if (origin.from_list) text += ", from a list of files";
+  if (origin.exclude_caches) text += ", without caches";
+  if (origin.one_file_system) text += ", within one file system";
+  return text;
+}
+
+std::string describe_base(const Facts& facts, size_t index) {
+  const format::Base& base = facts.summary.bases[index];
+  const std::string& path = facts.base_paths[index];
+  std::string text = escape(path.empty() ? base.name : path);
+  if (!facts.summary.needs(base)) return text + " (not needed)";
+  return path.empty() ? text + " " + styled(Stream::output, Style::red, "(missing)") : text;
+}
+
+std::string overview(const Facts& facts) {
+  const format::Summary& summary = facts.summary;
+  std::vector<Row> rows{{"Archive", escape(facts.archive)}};
+  if (summary.time) rows.push_back({"Made", format_local_time(summary.time->seconds)});
+  if (!facts.origin.host.empty()) rows.push_back({"Host", escape(facts.origin.host)});
+  if (!summary.label.empty()) rows.push_back({"Label", escape(summary.label)});
+  add_rows(rows, "Sources", facts.origin.sources);
+  add_rows(rows, "Streams", facts.origin.streams);
+  add_rows(rows, "Excludes", facts.origin.excludes);
+  add_rows(rows, "Left out", facts.origin.excluded_folders);
+  std::string size = format_size(facts.archive_bytes);
+  if (const auto& totals = summary.totals) {
+    rows.push_back({"Holds", describe_amount(totals->entries, totals->bytes)});
+    size += describe_shrinkage(facts.archive_bytes, totals->bytes);
+  }
+  rows.push_back({"Size", size});
+  rows.push_back({"Codec", describe_packing(facts.origin)});
+  for (size_t index = 0; index < summary.bases.size(); ++index) {
+    rows.push_back({index == 0 ? "Bases" : "", describe_base(facts, index)});
+  }
+  rows.push_back({"Identity", summary.is_reproducible() ? "none; the archive is reproducible"
+                                                        : format::to_hex(summary.identity)});
+  rows.push_back({"Writer", escape(summary.writer) + (summary.salvaged ? ", by salvage" : "")});
+  return format_table(rows, "<<");
+}
+
+std::string troubles(const Facts& facts, bool complete) {
+  if (facts.troubled.empty() && !facts.summary.unnamed_losses) return {};
+  std::vector<Row> rows;
+  for (const format::Entry& entry : facts.troubled) {
+    if (rows.size() == kMostRows && !complete) break;
+    rows.push_back({std::string(format::kStatusNames[static_cast<size_t>(entry.status)]),
+                    escape(shown_path(entry.path)), escape(entry.note)});
+  }
+  std::string text = heading("Skipped or changed") + format_table(rows, "<<<");
+  if (const size_t more = facts.troubled.size() - rows.size(); more != 0) {
+    text += fmt::format("and {} more; --verbose names them\n", format_count(more));
+  }
+  if (facts.summary.unnamed_losses) text += "Damage may have cost entries whose names are gone.\n";
+  return text;
+}
+
+// Keeps the end of a name, which tells siblings apart, and never cuts a character in two.
+std::string shortened(const std::string& name, size_t most_columns) {
+  if (name.size() <= most_columns) return name;
+  size_t start = name.size() - (most_columns - 3);
+  while (start < name.size() && (name[start] & 0xC0) == 0x80) ++start;
+  return "..." + name.substr(start);
+}
+
+void fold_smallest(std::vector<Usage>& usages) {
+  if (usages.size() <= kMostRows + 1) return;
+  Usage others{.name = fmt::format("({} others)", format_count(usages.size() - kMostRows))};
+  for (; usages.size() > kMostRows; usages.pop_back()) others.add(usages.back());
+  usages.push_back(others);
+}
+
+std::string chart(std::string_view title, std::vector<Usage> usages, bool complete) {
+  if (usages.empty()) return {};
+  if (!complete) fold_smallest(usages);
+  const size_t room = std::max(columns_of(Stream::output), kFigureColumns + 20) - kFigureColumns;
+  Usage total;
+  size_t name_columns = 0;
+  for (Usage& usage : usages) {
+    total.add(usage);
+    usage.name = shortened(escape(usage.name), room * 2 / 3);
+    name_columns = std::max(name_columns, usage.name.size());
+  }
+  const uint64_t largest = std::ranges::max(usages, {}, &Usage::stored_bytes).stored_bytes;
+  std::vector<Row> rows{{"", "Files", "Original", "Stored", "Share"}};
+  for (const Usage& usage : usages) {
+    rows.push_back(
+        {usage.name, format_count(usage.files), format_size(usage.bytes),
+         format_size(usage.stored_bytes),
+         fmt::format("{:.0f}%", 100 * share(usage.stored_bytes, total.stored_bytes)),
+         draw_bar(share(usage.stored_bytes, largest), std::min(room - name_columns, kWidestBar))});
+  }
+  return heading(title) + format_table(rows, "<>>>><");
+}
+
+}  // namespace
+
+std::string facts_as_text(const Facts& facts, bool complete) {
+  return overview(facts) + troubles(facts, complete) +
+         chart("By folder", facts.usage.by_folder(), complete) +
+         chart("By file type", facts.usage.by_type(), complete);
+}
+
+}  // namespace harc::cli

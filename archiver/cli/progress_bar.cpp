@@ -1,0 +1,92 @@
+#include "archiver/cli/progress_bar.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "archiver/cli/console.h"
+#include "archiver/cli/table.h"
+#include "archiver/cli/units.h"
+#include "archiver/cli/wording.h"
+
+namespace harc::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kFirstDrawing = 400ms;
+constexpr auto kBetweenDrawings = 150ms;
+constexpr size_t kNarrowestBar = 8;
+constexpr size_t kWidestBar = 40;
+
+std::string time_left(double seconds) {
+  if (seconds < 59) return fmt::format("{} s", std::ceil(seconds));
+  return seconds < 100 * 3600 ? format_duration(seconds) : "days";
+}
+
+// The figures, most useful first. Their widths are fixed so that the line does not jitter.
+std::vector<std::string> figures(const Report& report, uint64_t done, uint64_t total,
+                                 double seconds) {
+  const double rate = static_cast<double>(done) / seconds;
+  const std::string speed = fmt::format("{:>8}/s", format_size(static_cast<uint64_t>(rate)));
+  if (total == 0 || done == 0) {
+    return {fmt::format("{:>8}", format_size(done)), speed,
+            counted(report.entries_done, "entry", "entries")};
+  }
+  return {fmt::format("{:3.0f}%", 100 * share(done, total)),
+          fmt::format("{:>7} left", time_left(static_cast<double>(total - done) / rate)), speed,
+          fmt::format("{:>8} of {}", format_size(done), format_size(total))};
+}
+
+std::string progress_line(std::string_view verb, const Report& report, double seconds) {
+  const uint64_t done = report.bytes_done;
+  // A live tree can outgrow its estimate.
+  const uint64_t total = report.bytes_total == 0 ? 0 : std::max(report.bytes_total.load(), done);
+  // Writing in the last column would wrap the line, and erasing it would then fail.
+  const size_t columns = columns_of(Stream::error) - 1;
+  if (verb.size() > columns) return {};
+  size_t room = columns - verb.size();
+  std::string text;
+  for (const std::string& figure : figures(report, done, total, seconds)) {
+    if (figure.size() + 2 > room) break;
+    text += "  " + figure;
+    room -= figure.size() + 2;
+  }
+  if (total == 0 || room < kNarrowestBar + 3) return std::string(verb) + text;
+  const std::string bar = draw_bar(share(done, total), std::min(room - 3, kWidestBar));
+  return fmt::format("{} [{}]{}", verb, styled(Stream::error, Style::cyan, bar), text);
+}
+
+bool runs_in_background() {
+  const pid_t foreground = ::tcgetpgrp(STDERR_FILENO);
+  return foreground > 0 && foreground != ::getpgrp();
+}
+
+}  // namespace
+
+ProgressBar::ProgressBar(std::string_view verb, const Report& report)
+    : thread_([this, verb, &report] { redraw_until_stopped(verb, report); }) {}
+
+ProgressBar::~ProgressBar() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+  }
+  stopping_.notify_one();
+  thread_.join();
+  show_status("");
+}
+
+void ProgressBar::redraw_until_stopped(std::string_view verb, const Report& report) {
+  const Stopwatch stopwatch;
+  std::unique_lock lock(mutex_);
+  for (auto pause = kFirstDrawing; !stopping_.wait_for(lock, pause, [&] { return stopped_; });
+       pause = kBetweenDrawings) {
+    if (!runs_in_background()) show_status(progress_line(verb, report, stopwatch.seconds()));
+  }
+}
+
+}  // namespace harc::cli
