@@ -1,4 +1,4 @@
-// Turns a section's streams back into bytes. Lengths and distances are first spread into plain
+// Turns a segment's streams back into bytes. Lengths and distances are first spread into plain
 // arrays, so that the usual sequence is two copies of a fixed size and no unpredictable branch.
 // Nothing in the streams is trusted.
 #pragma once
@@ -9,7 +9,7 @@
 
 namespace harc::lz {
 
-HARC_LZ_INLINE void count_escapes(Streams& streams) {
+HARC_INLINE void count_escapes(Streams& streams) {
   size_t literal_escapes = 0;
   size_t match_escapes = 0;
   size_t new_distances = 0;
@@ -39,7 +39,7 @@ HARC_LZ_INLINE void count_escapes(Streams& streams) {
 
 // Joins the distance codes with their raw bits from `in`, and returns how many bits that took.
 // Stops early once that is more than `in` has. Every code must be valid.
-HARC_LZ_INLINE size_t decode_distances(Streams& streams, ByteView in) {
+HARC_INLINE size_t decode_distances(Streams& streams, ByteView in) {
   size_t bits_read = 0;
   uint32_t current = kInitialDistance;
   uint32_t older = kInitialDistance;
@@ -61,7 +61,7 @@ HARC_LZ_INLINE size_t decode_distances(Streams& streams, ByteView in) {
 }
 
 // Copies a match of any length, which may overlap its own output. Runs past the end.
-HARC_LZ_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
+HARC_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
   const uint8_t* const end = to + size;
   const uint8_t* const from = to - distance;
   // Each copy doubles the stretch that repeats. Going on to a wide gap keeps loads clear of the
@@ -75,16 +75,18 @@ HARC_LZ_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
 }
 
 // Completes a length that was cut off at kLongLength.
-HARC_LZ_INLINE bool add_long_length(size_t& length, ByteView& in) {
+HARC_INLINE bool add_long_length(size_t& length, ByteView& in) {
   if (length != kLongLength) return true;
   const std::optional<size_t> rest = read_number(in);
   length += rest.value_or(0);
   return rest.has_value();
 }
 
-template <size_t kShortMatchBytes>
-HARC_LZ_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths,
-                                   ByteView literals, Progress& progress) {
+// Longer matches take a slower path. A wider copy costs every sequence, and saves mispredictions.
+inline constexpr size_t kShortMatchBytes = 64;
+
+HARC_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths, ByteView literals,
+                                Progress& progress) {
   static_assert(kCopyStepBytes + kShortMatchBytes <= kSlackBytes);
   uint8_t* const begin = progress.out.data();
   uint8_t* const end = begin + progress.out.size();
@@ -131,9 +133,9 @@ HARC_LZ_INLINE bool copy_sequences(const Streams& streams, const Lengths& length
   return true;
 }
 
-template <typename Steps>
-HARC_LZ_INLINE bool join_streams(Streams& streams, ByteView literals, Lengths& lengths,
-                                 Progress& progress) {
+template <auto DecodeDistances, auto SpreadLengths>
+HARC_INLINE bool join_streams(Streams& streams, ByteView literals, Lengths& lengths,
+                              Progress& progress) {
   uint8_t highest_code = 0;
   for (const uint8_t code : streams.distance_codes.items()) {
     highest_code = std::max(highest_code, code);
@@ -141,12 +143,12 @@ HARC_LZ_INLINE bool join_streams(Streams& streams, ByteView literals, Lengths& l
   if (highest_code > kOlderDistanceCode) return false;
 
   std::fill_n(streams.distances.data(), kInitialDistances, kInitialDistance);
-  const size_t raw_bytes = (Steps::decode_distances(streams, progress.in) + 7) / 8;
+  const size_t raw_bytes = (DecodeDistances(streams, progress.in) + 7) / 8;
   if (raw_bytes > progress.in.size()) return false;
   progress.in = progress.in.subspan(raw_bytes);
 
-  Steps::spread_lengths(streams, lengths);
-  return copy_sequences<64>(streams, lengths, literals, progress);
+  SpreadLengths(streams, lengths);
+  return copy_sequences(streams, lengths, literals, progress);
 }
 
 }  // namespace harc::lz

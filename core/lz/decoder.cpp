@@ -1,4 +1,4 @@
-// Reads a block's sections: checks their counts, decodes their streams, and has a kernel join them.
+// Reads a block's segments: checks their counts, decodes their streams, and has a kernel join them.
 #include "core/huffman/huffman.h"
 #include "core/lz/kernels.h"
 #include "core/lz/lz.h"
@@ -15,13 +15,16 @@ class Decoder::Impl {
     Progress progress{.in = in, .out = out, .written = 0};
     while (progress.written < out.size()) {
       const size_t before = progress.written;
-      if (!read_section(progress) || progress.written == before) return false;
+      if (!read_segment(progress)) return false;
+      // Segments that gave next to nothing could keep the decoder busy for very long.
+      const size_t least = std::max<size_t>(1, kMinMatchBytes * streams_.tokens.count);
+      if (progress.written - before < least) return false;
     }
     return progress.in.empty();
   }
 
  private:
-  bool read_section(Progress& progress) {
+  bool read_segment(Progress& progress) {
     ByteView& in = progress.in;
     const std::optional<size_t> literal_field = read_number(in);
     const std::optional<size_t> sequence_count = read_number(in);
@@ -30,6 +33,7 @@ class Decoder::Impl {
     const MutableBytes room = progress.out.subspan(progress.written);
     if (literal_count > room.size() || *sequence_count > kMaxSequences) return false;
 
+    streams_.tokens.count = *sequence_count;
     const bool is_plain = *sequence_count == 0;
     const MutableBytes decoded{is_plain ? room.data() : literals_.data(), literal_count};
     ByteView literals = decoded;
@@ -45,12 +49,10 @@ class Decoder::Impl {
       progress.written += literal_count;
       return true;
     }
-    return read_sequences(in, *sequence_count) &&
-           kernels_.join_streams(streams_, literals, lengths_, progress);
+    return read_sequences(in) && kernels_.join_streams(streams_, literals, lengths_, progress);
   }
 
-  bool read_sequences(ByteView& in, size_t count) {
-    streams_.tokens.count = count;
+  bool read_sequences(ByteView& in) {
     if (!read_stream(in, streams_.tokens.items(), presets_.tokens)) return false;
     kernels_.count_escapes(streams_);
     return read_stream(in, streams_.literal_lengths.items(), presets_.literal_lengths) &&

@@ -1,4 +1,4 @@
-// Cuts a block into sections, and writes each in its cheapest form: matched, plain or raw.
+// Cuts a block into segments, and writes each in its cheapest form: matched, plain or raw.
 #include <algorithm>
 #include <numeric>
 
@@ -11,21 +11,21 @@
 namespace harc::lz {
 namespace {
 
-// Each section has its own Huffman tables: shorter ones follow changing data, longer ones pay for
+// Each segment has its own Huffman tables: shorter ones follow changing data, longer ones pay for
 // fewer tables.
-constexpr size_t kSectionBytes = size_t{128} << 10;
-// A block's last section takes in a remainder that is shorter than this.
-constexpr size_t kMinSectionBytes = kSectionBytes / 4;
-static_assert((kSectionBytes + kMinSectionBytes + kChunkBytes) / kMinMatchBytes <= kMaxSequences);
+constexpr size_t kSegmentBytes = size_t{128} << 10;
+// A block's last segment takes in a remainder that is shorter than this.
+constexpr size_t kMinSegmentBytes = kSegmentBytes / 4;
+static_assert((kSegmentBytes + kMinSegmentBytes + kChunkBytes) / kMinMatchBytes <= kMaxSequences);
 
-// A matched section spends at most a token, two length bytes, a code and 17 bits on four bytes.
-constexpr size_t kMaxMatchedBytes = 2 * (kSectionBytes + kMinSectionBytes);
+// A matched segment spends at most a token, two length bytes, a code and 17 bits on four bytes.
+constexpr size_t kMaxMatchedBytes = 2 * (kSegmentBytes + kMinSegmentBytes);
 
 // Longer keys give fewer and longer matches, which is faster. Small blocks need the short ones too.
 HashShape shape_for(size_t block_bytes) {
   const auto size_bits = static_cast<unsigned>(std::bit_width(block_bytes));
-const unsigned key_bytes = block_bytes <= (16 << 10) ? 5 : block_bytes <= (256 << 10) ? 6 : 7;
-return {.table_bits = std::clamp(size_bits, 8U, kMaxTableBits), .key_bytes = key_bytes};
+  const unsigned key_bytes = block_bytes <= (16 << 10) ? 5 : block_bytes <= (256 << 10) ? 6 : 7;
+  return {.table_bits = std::clamp(size_bits, 8U, kMaxTableBits), .key_bytes = key_bytes};
 }
 
 uint8_t* write_counts(uint8_t* to, size_t literal_count, bool raw_literals, size_t sequence_count) {
@@ -37,7 +37,7 @@ uint8_t* write_bytes(uint8_t* to, ByteView bytes) {
 }
 
 // Writes nothing for no bytes.
-uint8_t* write_raw_section(uint8_t* to, ByteView bytes) {
+uint8_t* write_raw_segment(uint8_t* to, ByteView bytes) {
   return bytes.empty() ? to : write_bytes(write_counts(to, bytes.size(), true, 0), bytes);
 }
 
@@ -52,30 +52,30 @@ class Encoder::Impl {
     std::fill_n(matcher_.table.data(), size_t{1} << matcher_.shape.table_bits, 0);
 
     uint8_t* to = out;
-    // Raw sections wait, so that neighbours merge and a block of nothing else is never copied.
+    // Raw segments wait, so that neighbours merge and a block of nothing else is never copied.
     size_t raw_begin = 0;
-    for (Range section{0, 0}; section.end < block.size();) {
-      section = find_matches(block, section.end);
-      const ByteView encoded = encode_section(block, section);
+    for (Range segment{0, 0}; segment.end < block.size();) {
+      segment = find_matches(block, segment.end);
+      const ByteView encoded = encode_segment(block, segment);
       if (encoded.empty()) continue;
-      to = write_raw_section(to, block.subspan(raw_begin, section.begin - raw_begin));
+      to = write_raw_segment(to, block.subspan(raw_begin, segment.begin - raw_begin));
       to = write_bytes(to, encoded);
-      raw_begin = section.end;
+      raw_begin = segment.end;
     }
     if (raw_begin == 0) return block.size();
-    return static_cast<size_t>(write_raw_section(to, block.subspan(raw_begin)) - out);
+    return static_cast<size_t>(write_raw_segment(to, block.subspan(raw_begin)) - out);
   }
 
  private:
   Range find_matches(ByteView block, size_t begin) {
-    const bool is_last = block.size() - begin < kSectionBytes + kMinSectionBytes;
-    const Range planned{begin, is_last ? block.size() : begin + kSectionBytes};
+    const bool is_last = block.size() - begin < kSegmentBytes + kMinSegmentBytes;
+    const Range planned{begin, is_last ? block.size() : begin + kSegmentBytes};
     return {begin, kernels_.find_matches(matcher_, block, planned, sequences_)};
   }
 
-  // Returns the smallest form of the section, or nothing if that is the raw one.
-  ByteView encode_section(ByteView block, Range section) {
-    const ByteView bytes = block.subspan(section.begin, section.size());
+  // Returns the smallest form of the segment, or nothing if that is the raw one.
+  ByteView encode_segment(ByteView block, Range segment) {
+    const ByteView bytes = block.subspan(segment.begin, segment.size());
     const size_t entropy = estimate_entropy_bytes(kernel_, bytes);
     // Counting costs several times as much as copying, so a gain under one percent is let go.
     const size_t worthwhile = bytes.size() - bytes.size() / 128;
@@ -97,8 +97,10 @@ class Encoder::Impl {
       const bool raw_literals = looks_random && sequences_.literals.count >= worthwhile;
       consider(matched_.data(), write_matched(matched_.data(), raw_literals));
     }
-    // Chance matches cost more than they save in digits, hex or DNA.
-    if (!looks_random && entropy - entropy / 16 < best_size) {
+    // Chance matches cost more than they save in digits, hex or DNA. Short of a run, which is a
+    // single match, the plain form takes a bit a byte however uniform the sample was.
+    const size_t plain_floor = sequences_.count > 1 ? bytes.size() / 8 : 0;
+    if (!looks_random && std::max(entropy - entropy / 16, plain_floor) < best_size) {
       uint8_t* to = write_counts(plain_.data(), bytes.size(), false, 0);
       consider(plain_.data(), write_stream(to, bytes, presets_.literals));
     }

@@ -55,7 +55,7 @@ HARC_AVX2 const uint8_t* spread(__m128i fields, char escape, char bias, const ui
   return escaped + std::popcount(static_cast<uint32_t>(_mm_movemask_epi8(escapes)));
 }
 
-struct Steps {
+struct MatchSteps {
   HARC_AVX2 static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
     const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
     const __m256i heads =
@@ -99,41 +99,29 @@ struct Steps {
     const int high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(left + 32), load(right + 32)));
     return ~(static_cast<uint32_t>(low) | static_cast<uint64_t>(high) << 32);
   }
-
-  HARC_AVX2 static void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
-    lz::make_tokens(sequences, streams, raw);
-  }
-
-  HARC_AVX2 static void encode_distances(Streams& streams, RawFields& raw) {
-    lz::encode_distances(streams, raw);
-  }
-
-  HARC_AVX2 static size_t decode_distances(Streams& streams, ByteView in) {
-    return lz::decode_distances(streams, in);
-  }
-
-  HARC_AVX2 static void spread_lengths(const Streams& streams, Lengths& lengths) {
-    const uint8_t* literal = streams.literal_lengths.data();
-    const uint8_t* match = streams.match_lengths.data();
-    for (size_t i = 0, count = streams.tokens.count; i < count; i += 16) {
-      const __m128i tokens = load_half(&streams.tokens[i]);
-      const __m128i literal_fields =
-          _mm_and_si128(_mm_srli_epi16(tokens, kLiteralShift), _mm_set1_epi8(kLiteralEscape));
-      const __m128i match_fields = _mm_and_si128(tokens, _mm_set1_epi8(kMatchEscape));
-      literal = spread(literal_fields, kLiteralEscape, 0, literal, &lengths.literal[i]);
-      match = spread(match_fields, kMatchEscape, kMinMatchBytes, match, &lengths.match[i]);
-    }
-  }
 };
 
-[[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range section,
+HARC_AVX2 void spread_lengths(const Streams& streams, Lengths& lengths) {
+  const uint8_t* literal = streams.literal_lengths.data();
+  const uint8_t* match = streams.match_lengths.data();
+  for (size_t i = 0, count = streams.tokens.count; i < count; i += 16) {
+    const __m128i tokens = load_half(&streams.tokens[i]);
+    const __m128i literal_fields =
+        _mm_and_si128(_mm_srli_epi16(tokens, kLiteralShift), _mm_set1_epi8(kLiteralEscape));
+    const __m128i match_fields = _mm_and_si128(tokens, _mm_set1_epi8(kMatchEscape));
+    literal = spread(literal_fields, kLiteralEscape, 0, literal, &lengths.literal[i]);
+    match = spread(match_fields, kMatchEscape, kMinMatchBytes, match, &lengths.match[i]);
+  }
+}
+
+[[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range segment,
                                        Sequences& sequences) {
-  return MatchLoop<Steps>(matcher, block, sequences).run(section);
+  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
 }
 
 [[gnu::flatten]] HARC_AVX2 void split(const Sequences& sequences, Streams& streams,
                                       RawFields& raw) {
-  split_sequences<Steps>(sequences, streams, raw);
+  split_sequences<make_tokens, encode_distances>(sequences, streams, raw);
 }
 
 HARC_AVX2 void count(Streams& streams) {
@@ -142,7 +130,7 @@ HARC_AVX2 void count(Streams& streams) {
 
 [[gnu::flatten]] HARC_AVX2 bool join(Streams& streams, ByteView literals, Lengths& lengths,
                                      Progress& progress) {
-  return join_streams<Steps>(streams, literals, lengths, progress);
+  return join_streams<decode_distances, spread_lengths>(streams, literals, lengths, progress);
 }
 
 }  // namespace

@@ -2,13 +2,7 @@
 // Compress and expand merge into a register, as their other forms are slow on Zen 4 and 5.
 #if defined(__x86_64__)
 
-// GCC 12 warns of the undefined vectors that its own intrinsics start from.
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-#include <immintrin.h>
-
+#include "core/huffman/kernels/x86.h"
 #include "core/lz/copy_loop.h"
 #include "core/lz/match_loop.h"
 #include "core/lz/split_loop.h"
@@ -90,7 +84,7 @@ HARC_AVX512 const uint8_t* spread(__m512i fields, char escape, char bias, const 
   return escaped + std::popcount(escapes);
 }
 
-struct Steps {
+struct MatchSteps {
   HARC_AVX512 static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
     const __m512i heads = words_at(lane_numbers());
     const __m512i tails =
@@ -131,129 +125,127 @@ struct Steps {
   HARC_AVX512 static uint64_t differences(const uint8_t* left, const uint8_t* right) {
     return _mm512_cmpneq_epi8_mask(load(left), load(right));
   }
-
-  HARC_AVX512 static void make_tokens(const Sequences& sequences, Streams& streams,
-                                      RawFields& raw) {
-    size_t literal_escapes = 0;
-    size_t match_escapes = 0;
-    size_t new_distances = 0;
-    __m512i before = splat(kInitialDistance);
-    for (size_t i = 0, count = sequences.count; i < count; i += kLanes) {
-      const __mmask16 live = first_lanes(count - i);
-      const __m512i literal = _mm512_maskz_loadu_epi32(live, &sequences.literal_lengths[i]);
-      const __m512i match = _mm512_maskz_loadu_epi32(live, &sequences.match_lengths[i]);
-      const __m512i distances = load(&sequences.distances[i]);
-      const __mmask16 is_new =
-          _mm512_mask_cmpneq_epi32_mask(live, distances, shift_lanes<1>(distances, before));
-      const __mmask16 long_literal = _mm512_cmpge_epu32_mask(literal, splat(kLiteralEscape));
-      const __mmask16 long_match =
-          _mm512_cmpge_epu32_mask(match, splat(kMatchEscape + kMinMatchBytes));
-      const __m512i fields = _mm512_or_si512(
-          _mm512_slli_epi32(_mm512_min_epu32(literal, splat(kLiteralEscape)), kLiteralShift),
-          _mm512_min_epu32(_mm512_sub_epi32(match, splat(kMinMatchBytes)), splat(kMatchEscape)));
-
-      store_bytes(&streams.tokens[i],
-                  _mm512_mask_or_epi32(fields, is_new, fields, splat(1U << kNewDistanceShift)));
-      store_bytes(&streams.literal_lengths[literal_escapes], compress(long_literal, literal));
-      store_bytes(&streams.match_lengths[match_escapes], compress(long_match, match));
-      _mm512_storeu_si512(&streams.distances[kInitialDistances + new_distances],
-                          compress(is_new, distances));
-      literal_escapes += std::popcount(long_literal);
-      match_escapes += std::popcount(long_match);
-      new_distances += std::popcount(is_new);
-      before = distances;
-
-      uint32_t longest =
-          _mm512_cmpge_epu32_mask(_mm512_max_epu32(literal, match), splat(kLongLength));
-      for (; longest != 0; longest &= longest - 1) {
-        const size_t at = i + std::countr_zero(longest);
-        append_long_lengths(sequences.literal_lengths[at], sequences.match_lengths[at], raw);
-      }
-    }
-    streams.literal_lengths.count = literal_escapes;
-    streams.match_lengths.count = match_escapes;
-    streams.distance_codes.count = new_distances;
-  }
-
-  HARC_AVX512 static void encode_distances(Streams& streams, RawFields& raw) {
-    BitPacker packer(raw.distance_bits.data());
-    for (size_t i = 0, count = streams.distance_codes.count; i < count; i += kLanes) {
-      const __m512i distances = load(&streams.distances[kInitialDistances + i]);
-      const __mmask16 named = _mm512_mask_cmpneq_epi32_mask(first_lanes(count - i), distances,
-                                                            load(&streams.distances[i]));
-      const __m512i biased = _mm512_add_epi32(distances, splat(kDistanceBias));
-      const __m512i high = _mm512_srli_epi32(biased, kLowBits);
-      const __m512i widths = _mm512_maskz_sub_epi32(named, splat(31), _mm512_lzcnt_epi32(high));
-      const __m512i bits = _mm512_maskz_xor_epi32(named, high, _mm512_sllv_epi32(splat(1), widths));
-      store_bytes(&streams.distance_codes[i],
-                  _mm512_mask_or_epi32(splat(kOlderDistanceCode), named,
-                                       _mm512_slli_epi32(widths, kLowBits),
-                                       _mm512_and_si512(biased, splat(kLowMask))));
-
-      // Joining neighbours first halves the serial work.
-      const __m512i even_widths = _mm512_maskz_mov_epi32(0x5555, widths);
-      std::array<uint64_t, kLanes / 2> pairs;
-      std::array<uint64_t, kLanes / 2> pair_widths;
-      _mm512_storeu_si512(
-          pairs.data(),
-          _mm512_or_si512(_mm512_maskz_mov_epi32(0x5555, bits),
-                          _mm512_sllv_epi64(_mm512_srli_epi64(bits, 32), even_widths)));
-      _mm512_storeu_si512(pair_widths.data(),
-                          _mm512_add_epi64(even_widths, _mm512_srli_epi64(widths, 32)));
-      for (size_t pair = 0; pair < pairs.size(); ++pair) packer.put(pairs[pair], pair_widths[pair]);
-    }
-    raw.distance_bits.count = packer.size();
-  }
-
-  HARC_AVX512 static size_t decode_distances(Streams& streams, ByteView in) {
-    size_t bits_read = 0;
-    __m512i before = splat(kInitialDistance);
-    for (size_t i = 0, count = streams.distance_codes.count; i < count; i += kLanes) {
-      if (bits_read > 8 * in.size()) break;
-      const __m512i codes = _mm512_cvtepu8_epi32(
-          _mm_maskz_loadu_epi8(first_lanes(count - i), &streams.distance_codes[i]));
-      const __mmask16 named = _mm512_cmpneq_epi32_mask(codes, splat(kOlderDistanceCode));
-      const __m512i widths = _mm512_maskz_srli_epi32(named, codes, kLowBits);
-      const __m512i ends = running_sums(widths);
-      const __m512i starts = _mm512_add_epi32(_mm512_sub_epi32(ends, widths), splat(bits_read % 8));
-      const __m512i words = _mm512_permutexvar_epi8(words_at(_mm512_srli_epi32(starts, 3)),
-                                                    load(in.data() + bits_read / 8));
-      const __m512i bits = _mm512_srlv_epi32(words, _mm512_and_si512(starts, splat(7)));
-      const __m512i top = _mm512_sllv_epi32(splat(1), widths);
-      const __m512i high =
-          _mm512_or_si512(top, _mm512_and_si512(bits, _mm512_sub_epi32(top, splat(1))));
-      const __m512i biased = _mm512_or_si512(_mm512_slli_epi32(high, kLowBits),
-                                             _mm512_and_si512(codes, splat(kLowMask)));
-      before = fill_older(_mm512_sub_epi32(biased, splat(kDistanceBias)), before,
-                          static_cast<__mmask16>(~named));
-      _mm512_storeu_si512(&streams.distances[kInitialDistances + i], before);
-      bits_read += static_cast<size_t>(_mm_extract_epi32(_mm512_extracti32x4_epi32(ends, 3), 3));
-    }
-    return bits_read;
-  }
-
-  HARC_AVX512 static void spread_lengths(const Streams& streams, Lengths& lengths) {
-    const uint8_t* literal = streams.literal_lengths.data();
-    const uint8_t* match = streams.match_lengths.data();
-    for (size_t i = 0, count = streams.tokens.count; i < count; i += 64) {
-      const __m512i tokens = load(&streams.tokens[i]);
-      const __m512i literal_fields = _mm512_and_si512(_mm512_srli_epi16(tokens, kLiteralShift),
-                                                      _mm512_set1_epi8(kLiteralEscape));
-      const __m512i match_fields = _mm512_and_si512(tokens, _mm512_set1_epi8(kMatchEscape));
-      literal = spread(literal_fields, kLiteralEscape, 0, literal, &lengths.literal[i]);
-      match = spread(match_fields, kMatchEscape, kMinMatchBytes, match, &lengths.match[i]);
-    }
-  }
 };
 
-[[gnu::flatten]] HARC_AVX512 size_t find(Matcher& matcher, ByteView block, Range section,
+HARC_AVX512 void make_tokens_wide(const Sequences& sequences, Streams& streams, RawFields& raw) {
+  size_t literal_escapes = 0;
+  size_t match_escapes = 0;
+  size_t new_distances = 0;
+  __m512i before = splat(kInitialDistance);
+  for (size_t i = 0, count = sequences.count; i < count; i += kLanes) {
+    const __mmask16 live = first_lanes(count - i);
+    const __m512i literal = _mm512_maskz_loadu_epi32(live, &sequences.literal_lengths[i]);
+    const __m512i match = _mm512_maskz_loadu_epi32(live, &sequences.match_lengths[i]);
+    const __m512i distances = load(&sequences.distances[i]);
+    const __mmask16 is_new =
+        _mm512_mask_cmpneq_epi32_mask(live, distances, shift_lanes<1>(distances, before));
+    const __mmask16 long_literal = _mm512_cmpge_epu32_mask(literal, splat(kLiteralEscape));
+    const __mmask16 long_match =
+        _mm512_cmpge_epu32_mask(match, splat(kMatchEscape + kMinMatchBytes));
+    const __m512i fields = _mm512_or_si512(
+        _mm512_slli_epi32(_mm512_min_epu32(literal, splat(kLiteralEscape)), kLiteralShift),
+        _mm512_min_epu32(_mm512_sub_epi32(match, splat(kMinMatchBytes)), splat(kMatchEscape)));
+
+    store_bytes(&streams.tokens[i],
+                _mm512_mask_or_epi32(fields, is_new, fields, splat(1U << kNewDistanceShift)));
+    store_bytes(&streams.literal_lengths[literal_escapes], compress(long_literal, literal));
+    store_bytes(&streams.match_lengths[match_escapes], compress(long_match, match));
+    _mm512_storeu_si512(&streams.distances[kInitialDistances + new_distances],
+                        compress(is_new, distances));
+    literal_escapes += std::popcount(long_literal);
+    match_escapes += std::popcount(long_match);
+    new_distances += std::popcount(is_new);
+    before = distances;
+
+    uint32_t longest =
+        _mm512_cmpge_epu32_mask(_mm512_max_epu32(literal, match), splat(kLongLength));
+    for (; longest != 0; longest &= longest - 1) {
+      const size_t at = i + std::countr_zero(longest);
+      append_long_lengths(sequences.literal_lengths[at], sequences.match_lengths[at], raw);
+    }
+  }
+  streams.literal_lengths.count = literal_escapes;
+  streams.match_lengths.count = match_escapes;
+  streams.distance_codes.count = new_distances;
+}
+
+HARC_AVX512 void encode_distances_wide(Streams& streams, RawFields& raw) {
+  BitPacker packer(raw.distance_bits.data());
+  for (size_t i = 0, count = streams.distance_codes.count; i < count; i += kLanes) {
+    const __m512i distances = load(&streams.distances[kInitialDistances + i]);
+    const __mmask16 named = _mm512_mask_cmpneq_epi32_mask(first_lanes(count - i), distances,
+                                                          load(&streams.distances[i]));
+    const __m512i biased = _mm512_add_epi32(distances, splat(kDistanceBias));
+    const __m512i high = _mm512_srli_epi32(biased, kLowBits);
+    const __m512i widths = _mm512_maskz_sub_epi32(named, splat(31), _mm512_lzcnt_epi32(high));
+    const __m512i bits = _mm512_maskz_xor_epi32(named, high, _mm512_sllv_epi32(splat(1), widths));
+    store_bytes(
+        &streams.distance_codes[i],
+        _mm512_mask_or_epi32(splat(kOlderDistanceCode), named, _mm512_slli_epi32(widths, kLowBits),
+                             _mm512_and_si512(biased, splat(kLowMask))));
+
+    // Joining neighbours first halves the serial work.
+    const __m512i even_widths = _mm512_maskz_mov_epi32(0x5555, widths);
+    std::array<uint64_t, kLanes / 2> pairs;
+    std::array<uint64_t, kLanes / 2> pair_widths;
+    _mm512_storeu_si512(
+        pairs.data(), _mm512_or_si512(_mm512_maskz_mov_epi32(0x5555, bits),
+                                      _mm512_sllv_epi64(_mm512_srli_epi64(bits, 32), even_widths)));
+    _mm512_storeu_si512(pair_widths.data(),
+                        _mm512_add_epi64(even_widths, _mm512_srli_epi64(widths, 32)));
+    for (size_t pair = 0; pair < pairs.size(); ++pair) packer.put(pairs[pair], pair_widths[pair]);
+  }
+  raw.distance_bits.count = packer.size();
+}
+
+HARC_AVX512 size_t decode_distances_wide(Streams& streams, ByteView in) {
+  size_t bits_read = 0;
+  __m512i before = splat(kInitialDistance);
+  for (size_t i = 0, count = streams.distance_codes.count; i < count; i += kLanes) {
+    if (bits_read > 8 * in.size()) break;
+    const __m512i codes = _mm512_cvtepu8_epi32(
+        _mm_maskz_loadu_epi8(first_lanes(count - i), &streams.distance_codes[i]));
+    const __mmask16 named = _mm512_cmpneq_epi32_mask(codes, splat(kOlderDistanceCode));
+    const __m512i widths = _mm512_maskz_srli_epi32(named, codes, kLowBits);
+    const __m512i ends = running_sums(widths);
+    const __m512i starts = _mm512_add_epi32(_mm512_sub_epi32(ends, widths), splat(bits_read % 8));
+    const __m512i words = _mm512_permutexvar_epi8(words_at(_mm512_srli_epi32(starts, 3)),
+                                                  load(in.data() + bits_read / 8));
+    const __m512i bits = _mm512_srlv_epi32(words, _mm512_and_si512(starts, splat(7)));
+    const __m512i top = _mm512_sllv_epi32(splat(1), widths);
+    const __m512i high =
+        _mm512_or_si512(top, _mm512_and_si512(bits, _mm512_sub_epi32(top, splat(1))));
+    const __m512i biased = _mm512_or_si512(_mm512_slli_epi32(high, kLowBits),
+                                           _mm512_and_si512(codes, splat(kLowMask)));
+    before = fill_older(_mm512_sub_epi32(biased, splat(kDistanceBias)), before,
+                        static_cast<__mmask16>(~named));
+    _mm512_storeu_si512(&streams.distances[kInitialDistances + i], before);
+    bits_read += static_cast<size_t>(_mm_extract_epi32(_mm512_extracti32x4_epi32(ends, 3), 3));
+  }
+  return bits_read;
+}
+
+HARC_AVX512 void spread_lengths(const Streams& streams, Lengths& lengths) {
+  const uint8_t* literal = streams.literal_lengths.data();
+  const uint8_t* match = streams.match_lengths.data();
+  for (size_t i = 0, count = streams.tokens.count; i < count; i += 64) {
+    const __m512i tokens = load(&streams.tokens[i]);
+    const __m512i literal_fields = _mm512_and_si512(_mm512_srli_epi16(tokens, kLiteralShift),
+                                                    _mm512_set1_epi8(kLiteralEscape));
+    const __m512i match_fields = _mm512_and_si512(tokens, _mm512_set1_epi8(kMatchEscape));
+    literal = spread(literal_fields, kLiteralEscape, 0, literal, &lengths.literal[i]);
+    match = spread(match_fields, kMatchEscape, kMinMatchBytes, match, &lengths.match[i]);
+  }
+}
+
+[[gnu::flatten]] HARC_AVX512 size_t find(Matcher& matcher, ByteView block, Range segment,
                                          Sequences& sequences) {
-  return MatchLoop<Steps>(matcher, block, sequences).run(section);
+  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
 }
 
 [[gnu::flatten]] HARC_AVX512 void split(const Sequences& sequences, Streams& streams,
                                         RawFields& raw) {
-  split_sequences<Steps>(sequences, streams, raw);
+  split_sequences<make_tokens_wide, encode_distances_wide>(sequences, streams, raw);
 }
 
 HARC_AVX512 void count(Streams& streams) {
@@ -262,7 +254,7 @@ HARC_AVX512 void count(Streams& streams) {
 
 [[gnu::flatten]] HARC_AVX512 bool join(Streams& streams, ByteView literals, Lengths& lengths,
                                        Progress& progress) {
-  return join_streams<Steps>(streams, literals, lengths, progress);
+  return join_streams<decode_distances_wide, spread_lengths>(streams, literals, lengths, progress);
 }
 
 }  // namespace

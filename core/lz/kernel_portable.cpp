@@ -17,7 +17,7 @@ uint32_t difference_at(const Matcher& matcher, size_t index) {
   return matcher.entries[index] - matcher.replaced[index];
 }
 
-struct Steps {
+struct MatchSteps {
   // Fills `slots` and `entries`.
   static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
     const HashShape shape = matcher.shape;
@@ -53,45 +53,33 @@ struct Steps {
     }
     return bits;
   }
-
-  static void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
-    lz::make_tokens(sequences, streams, raw);
-  }
-
-  static void encode_distances(Streams& streams, RawFields& raw) {
-    lz::encode_distances(streams, raw);
-  }
-
-  static size_t decode_distances(Streams& streams, ByteView in) {
-    return lz::decode_distances(streams, in);
-  }
-
-  // Takes each length from its token, or from its stream if it escapes.
-  static void spread_lengths(const Streams& streams, Lengths& lengths) {
-    const uint8_t* literal = streams.literal_lengths.data();
-    const uint8_t* match = streams.match_lengths.data();
-    for (size_t i = 0, count = streams.tokens.count; i < count; ++i) {
-      const uint32_t literal_field = streams.tokens[i] >> kLiteralShift & kLiteralEscape;
-      const uint32_t match_field = streams.tokens[i] & kMatchEscape;
-      const uint32_t literal_escapes = (literal_field + 1) / (kLiteralEscape + 1);
-      const uint32_t match_escapes = (match_field + 1) / (kMatchEscape + 1);
-      const uint32_t short_match = match_field + kMinMatchBytes;
-      lengths.literal[i] =
-          static_cast<uint8_t>(literal_field + literal_escapes * (*literal - literal_field));
-      lengths.match[i] = static_cast<uint8_t>(short_match + match_escapes * (*match - short_match));
-      literal += literal_escapes;
-      match += match_escapes;
-    }
-  }
 };
 
-[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range section,
+// Takes each length from its token, or from its stream if it escapes.
+void spread_lengths(const Streams& streams, Lengths& lengths) {
+  const uint8_t* literal = streams.literal_lengths.data();
+  const uint8_t* match = streams.match_lengths.data();
+  for (size_t i = 0, count = streams.tokens.count; i < count; ++i) {
+    const uint32_t literal_field = streams.tokens[i] >> kLiteralShift & kLiteralEscape;
+    const uint32_t match_field = streams.tokens[i] & kMatchEscape;
+    const uint32_t literal_escapes = (literal_field + 1) / (kLiteralEscape + 1);
+    const uint32_t match_escapes = (match_field + 1) / (kMatchEscape + 1);
+    const uint32_t short_match = match_field + kMinMatchBytes;
+    lengths.literal[i] =
+        static_cast<uint8_t>(literal_field + literal_escapes * (*literal - literal_field));
+    lengths.match[i] = static_cast<uint8_t>(short_match + match_escapes * (*match - short_match));
+    literal += literal_escapes;
+    match += match_escapes;
+  }
+}
+
+[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range segment,
                              Sequences& sequences) {
-  return MatchLoop<Steps>(matcher, block, sequences).run(section);
+  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
 }
 
 [[gnu::flatten]] void split(const Sequences& sequences, Streams& streams, RawFields& raw) {
-  split_sequences<Steps>(sequences, streams, raw);
+  split_sequences<make_tokens, encode_distances>(sequences, streams, raw);
 }
 
 void count(Streams& streams) {
@@ -100,7 +88,7 @@ void count(Streams& streams) {
 
 [[gnu::flatten]] bool join(Streams& streams, ByteView literals, Lengths& lengths,
                            Progress& progress) {
-  return join_streams<Steps>(streams, literals, lengths, progress);
+  return join_streams<decode_distances, spread_lengths>(streams, literals, lengths, progress);
 }
 
 }  // namespace

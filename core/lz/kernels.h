@@ -4,10 +4,8 @@
 #pragma once
 
 #include "core/base/kernel.h"
+#include "core/huffman/kernels/routines.h"
 #include "core/lz/scratch.h"
-
-// Makes a shared loop part of the kernel function that calls it, and so of its instruction set.
-#define HARC_LZ_INLINE [[gnu::always_inline]] inline
 
 namespace harc::lz {
 
@@ -27,8 +25,8 @@ struct Progress {
 };
 
 struct Kernels {
-  // Finds the matches from section.begin to about section.end, and returns where it really ended.
-  size_t (*find_matches)(Matcher& matcher, ByteView block, Range section, Sequences& sequences);
+  // Finds the matches from segment.begin to about segment.end, and returns where it really ended.
+  size_t (*find_matches)(Matcher& matcher, ByteView block, Range segment, Sequences& sequences);
 
   // Turns the matches, of which there must be one, into streams.
   void (*split_sequences)(const Sequences& sequences, Streams& streams, RawFields& raw);
@@ -36,7 +34,7 @@ struct Kernels {
   // Sets the counts of the streams that the tokens draw on.
   void (*count_escapes)(Streams& streams);
 
-  // Reads the section's raw fields and writes its bytes. False if it is invalid.
+  // Reads the segment's raw fields and writes its bytes. False if it is invalid.
   bool (*join_streams)(Streams& streams, ByteView literals, Lengths& lengths, Progress& progress);
 };
 
@@ -56,7 +54,7 @@ inline const Kernels& kernels_for([[maybe_unused]] Kernel kernel) {
 
 // Copies a fixed size as one load and then one store, so the two sides may overlap.
 template <size_t kBytes>
-HARC_LZ_INLINE void copy_fixed(uint8_t* to, const uint8_t* from) {
+HARC_INLINE void copy_fixed(uint8_t* to, const uint8_t* from) {
   typedef uint8_t Bytes __attribute__((vector_size(kBytes)));  // NOLINT(modernize-use-using)
   Bytes bytes;
   std::memcpy(&bytes, from, kBytes);
@@ -66,7 +64,7 @@ HARC_LZ_INLINE void copy_fixed(uint8_t* to, const uint8_t* from) {
 inline constexpr size_t kCopyStepBytes = 32;
 
 // Copies in whole steps, at least one, and so runs past the end of both sides.
-HARC_LZ_INLINE void copy_in_steps(uint8_t* to, const uint8_t* from, size_t size) {
+HARC_INLINE void copy_in_steps(uint8_t* to, const uint8_t* from, size_t size) {
   size_t done = 0;
   do {
     copy_fixed<kCopyStepBytes>(to + done, from + done);

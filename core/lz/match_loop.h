@@ -24,7 +24,7 @@ struct Candidate {
 
 // Returns `first` if left <= right, and otherwise `second`. The outcome is a coin toss, and GCC
 // makes a branch of it however it is written.
-HARC_LZ_INLINE Candidate choose(size_t left, size_t right, Candidate first, Candidate second) {
+HARC_INLINE Candidate choose(size_t left, size_t right, Candidate first, Candidate second) {
 #if defined(__x86_64__)
   asm("cmp %3, %2; cmovbe %4, %0; cmovbe %5, %1"
       : "+&r"(second.start), "+&r"(second.distance)
@@ -39,13 +39,13 @@ HARC_LZ_INLINE Candidate choose(size_t left, size_t right, Candidate first, Cand
 template <typename Steps>
 class MatchLoop {
  public:
-  HARC_LZ_INLINE MatchLoop(Matcher& matcher, ByteView block, Sequences& sequences)
+  HARC_INLINE MatchLoop(Matcher& matcher, ByteView block, Sequences& sequences)
       : matcher_(matcher), sequences_(sequences), in_(block.data()), size_(block.size()) {}
 
-  HARC_LZ_INLINE size_t run(Range section) {
-    const size_t last = std::min(section.end, size_ - std::min(size_, kTailBytes));
-    match_end_ = section.begin;
-    size_t from = std::max(section.begin, kFirstPosition + kInitialDistance);
+  HARC_INLINE size_t run(Range segment) {
+    const size_t last = std::min(segment.end, size_ - std::min(size_, kTailBytes));
+    match_end_ = segment.begin;
+    size_t from = std::max(segment.begin, kFirstPosition + kInitialDistance);
     while (from < last) from = match_chunks(from, last);
 
     sequences_.count = count_;
@@ -54,13 +54,13 @@ class MatchLoop {
   }
 
  private:
-  // Lookups done beside each hop: about as many as fit in its shadow, and as a hop covers.
-  static constexpr size_t kLookupsPerHop = 16;
+  // Lookups done beside each hop: about as many as fit in its shadow.
+  static constexpr size_t kLookupsPerHop = 32;
   static constexpr size_t kNowhere = 2 * kMaxBlockBytes;
 
   // Works through neighbouring chunks until a long match or a barren stretch breaks the run.
   // Returns where to go on, which is past every position in the table.
-  HARC_LZ_INLINE size_t match_chunks(size_t from, size_t last) {
+  HARC_INLINE size_t match_chunks(size_t from, size_t last) {
     Range chunk = hash_chunk(from);
     look_up_rest(0, chunk.size());
     while (true) {
@@ -76,14 +76,14 @@ class MatchLoop {
     }
   }
 
-  HARC_LZ_INLINE Range hash_chunk(size_t begin) {
+  HARC_INLINE Range hash_chunk(size_t begin) {
     const Range chunk{begin, std::min(begin + kChunkBytes, size_ - kTailBytes)};
     Steps::hash(matcher_, in_, chunk);
     return chunk;
   }
 
-  HARC_LZ_INLINE void look_up(size_t first) {
-#pragma GCC unroll 8
+  HARC_INLINE void look_up(size_t first) {
+#pragma GCC unroll 16
     for (size_t i = 0; i < kLookupsPerHop; i += 2) {
       // Going in pairs lets the CPU merge the two stores to `replaced`; stores are the limit here.
       const uint32_t even = swap_entry(first + i);
@@ -93,16 +93,16 @@ class MatchLoop {
     }
   }
 
-  HARC_LZ_INLINE uint32_t swap_entry(size_t index) {
+  HARC_INLINE uint32_t swap_entry(size_t index) {
     return std::exchange(matcher_.table[matcher_.slots[index]], matcher_.entries[index]);
   }
 
-  HARC_LZ_INLINE void look_up_rest(size_t first, size_t count) {
+  HARC_INLINE void look_up_rest(size_t first, size_t count) {
     for (; first < count; first += kLookupsPerHop) look_up(first);
   }
 
   // Fills the bitmap and ends it with a hit just past the chunk. False if that is the only one.
-  HARC_LZ_INLINE bool mark_hits(size_t count) {
+  HARC_INLINE bool mark_hits(size_t count) {
     std::fill_n(&matcher_.entries[count], kLazyPositions, 0);
     std::fill_n(&matcher_.replaced[count], kLazyPositions, 0);
     Steps::mark(matcher_, count);
@@ -112,7 +112,7 @@ class MatchLoop {
     return next_hit(0) < count;
   }
 
-  HARC_LZ_INLINE size_t next_hit(size_t index) const {
+  HARC_INLINE size_t next_hit(size_t index) const {
     uint64_t bits = load_le<uint64_t>(&matcher_.hits[index / 8]) >> (index % 8);
     while (bits == 0) [[unlikely]] {
         index = (index + 64) & ~size_t{7};
@@ -123,7 +123,7 @@ class MatchLoop {
 
   // Takes the matches that start in `chunk`. Returns how many of the next chunk's positions it has
   // looked up on the way.
-  HARC_LZ_INLINE size_t parse(Range chunk, size_t next_size) {
+  HARC_INLINE size_t parse(Range chunk, size_t next_size) {
     size_t looked_up = 0;
     size_t position = std::max(chunk.begin, match_end_);
     while (position < chunk.end) {
@@ -139,7 +139,7 @@ class MatchLoop {
   }
 
   // In order of preference: the older distance right here, the current one soon, the next hit.
-  HARC_LZ_INLINE Candidate best_candidate(Range chunk, size_t position) const {
+  HARC_INLINE Candidate best_candidate(Range chunk, size_t position) const {
     const size_t index = next_hit(position - chunk.begin);
     const Candidate hit{chunk.begin + index, matcher_.candidates[index]};
     const Candidate next = choose(repeat_wins_from_, hit.start, {repeat_at_, distance_}, hit);
@@ -149,7 +149,7 @@ class MatchLoop {
   }
 
   // One bit for each byte of a window, set where a match would end.
-  HARC_LZ_INLINE uint64_t compare(size_t window, size_t distance) const {
+  HARC_INLINE uint64_t compare(size_t window, size_t distance) const {
     uint64_t differences = Steps::differences(in_ + window, in_ + window - distance);
     if (window + kWindowBytes > size_) [[unlikely]] {
       differences |= ~uint64_t{0} << (size_ - window);
@@ -159,21 +159,20 @@ class MatchLoop {
 
   // The window in which a match ends also shows where four bytes agree again, after a changed field
   // or word. That match is cheap to name, so it may start after a hit and still win: by one byte,
-  // and by one more for each doubling of its length.
-  HARC_LZ_INLINE void find_repeat(size_t window, uint64_t differences) {
+  // and by up to three more if it is long.
+  HARC_INLINE void find_repeat(size_t window, uint64_t differences) {
     uint64_t agree = ~(differences | (differences - 1));
     agree &= agree >> 1;
     agree &= agree >> 2;
     constexpr uint64_t kTopBit = uint64_t{1} << 63;  // never set in `agree`: it stands for none
     const auto offset = static_cast<size_t>(std::countr_zero(agree | kTopBit));
-    const auto length = static_cast<uint32_t>(std::countr_zero(differences >> offset | kTopBit));
-    const auto lead = static_cast<size_t>(std::bit_width(length / 4 | 1));
+    const auto length = static_cast<size_t>(std::countr_zero(differences >> offset | 1U << 31));
     repeat_at_ = window + offset;
-    repeat_wins_from_ = repeat_at_ - lead + (offset + 1) / kWindowBytes * kNowhere;
+    repeat_wins_from_ = (repeat_at_ - 1 + (offset + 1) / kWindowBytes * kNowhere) - length / 8;
   }
 
   // Measures and records a match, and returns where to look for the next.
-  HARC_LZ_INLINE size_t take_match(size_t start, size_t distance) {
+  HARC_INLINE size_t take_match(size_t start, size_t distance) {
     size_t window = start;
     uint64_t differences = compare(window, distance);
     if (differences % (1U << kMinMatchBytes) != 0) [[unlikely]] {
@@ -192,7 +191,7 @@ class MatchLoop {
   }
 
   // Grows a match backward over the literals that agree, and adds the sequence.
-  HARC_LZ_INLINE void record(size_t start, size_t end, size_t distance) {
+  HARC_INLINE void record(size_t start, size_t end, size_t distance) {
     const uint8_t* before = in_ + start - 8;
     const uint64_t changes = load_le<uint64_t>(before) ^ load_le<uint64_t>(before - distance);
     const size_t gap = start - match_end_;
@@ -212,7 +211,7 @@ class MatchLoop {
 
   // Hurries through data that does not match, and stops at the first probe that does. The steps are
   // irregular so that, at any distance, some probe of a repeat meets a probe of its original.
-  HARC_LZ_INLINE size_t skim(size_t position, size_t last) {
+  HARC_INLINE size_t skim(size_t position, size_t last) {
     constexpr size_t kMaxStep = 256;
     auto jitter = static_cast<uint32_t>(position);
     for (size_t step = 2; position < last; step = std::min(step + 1, kMaxStep)) {

@@ -25,7 +25,7 @@ struct List : Padded<T, kCapacity> {
   std::span<const T> items() const { return {this->data(), count}; }
 };
 
-// A section on the inner side of the Huffman coder.
+// A segment on the inner side of the Huffman coder.
 struct Streams {
   List<uint8_t, kMaxSequences> tokens;
   List<uint8_t, kMaxSequences> literal_lengths;  // of the tokens that escape
@@ -60,7 +60,7 @@ struct Matcher {
   Padded<uint32_t, kChunkBytes> candidates;  // and how far back that lies.
 };
 
-// A section as the matcher leaves it. A sequence is some literals and then a match.
+// A segment as the matcher leaves it. A sequence is some literals and then a match.
 struct Sequences {
   size_t count;
   Padded<uint32_t, kMaxSequences> literal_lengths;
@@ -69,7 +69,7 @@ struct Sequences {
   List<uint8_t, kMaxBlockBytes> literals;  // without those after the last match
 };
 
-// The parts of a section that bypass the Huffman coder.
+// The parts of a segment that bypass the Huffman coder.
 struct RawFields {
   List<uint8_t, 3 * kMaxSequences> distance_bits;
   List<uint8_t, kMaxBlockBytes / kLongLength * kMaxNumberBytes> long_lengths;

@@ -1,5 +1,6 @@
-// Turns a section's matches into its streams. Whether a length escapes or a distance repeats cannot
-// be predicted, so every item is written and its stream advances only if the item belongs there.
+// Turns a segment's sequences into its streams. Whether a length escapes or a distance repeats
+// cannot be predicted, so every item is written and its stream advances only if the item belongs
+// there.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +17,7 @@ inline void append_long_lengths(uint32_t literal_bytes, uint32_t match_bytes, Ra
 }
 
 // Writes the tokens and the lengths that escape them, and lists the distances that are new.
-HARC_LZ_INLINE void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
+HARC_INLINE void make_tokens(const Sequences& sequences, Streams& streams, RawFields& raw) {
   size_t literal_escapes = 0;
   size_t match_escapes = 0;
   size_t new_distances = 0;
@@ -53,7 +54,7 @@ class BitPacker {
  public:
   explicit BitPacker(uint8_t* out) : begin_(out), next_(out) {}
 
-  HARC_LZ_INLINE void put(uint64_t value, uint64_t bit_count) {
+  HARC_INLINE void put(uint64_t value, uint64_t bit_count) {
     pending_ |= value << pending_bits_;
     pending_bits_ += bit_count;
     store_le(next_, pending_);
@@ -72,7 +73,7 @@ class BitPacker {
 };
 
 // Splits each new distance into its code and its raw bits.
-HARC_LZ_INLINE void encode_distances(Streams& streams, RawFields& raw) {
+HARC_INLINE void encode_distances(Streams& streams, RawFields& raw) {
   BitPacker packer(raw.distance_bits.data());
   for (size_t i = 0, count = streams.distance_codes.count; i < count; ++i) {
     const uint32_t distance = streams.distances[i + kInitialDistances];
@@ -87,13 +88,13 @@ HARC_LZ_INLINE void encode_distances(Streams& streams, RawFields& raw) {
   raw.distance_bits.count = packer.size();
 }
 
-template <typename Steps>
-HARC_LZ_INLINE void split_sequences(const Sequences& sequences, Streams& streams, RawFields& raw) {
+template <auto MakeTokens, auto EncodeDistances>
+HARC_INLINE void split_sequences(const Sequences& sequences, Streams& streams, RawFields& raw) {
   raw.long_lengths.count = 0;
   streams.tokens.count = sequences.count;
   std::fill_n(streams.distances.data(), kInitialDistances, kInitialDistance);
-  Steps::make_tokens(sequences, streams, raw);
-  Steps::encode_distances(streams, raw);
+  MakeTokens(sequences, streams, raw);
+  EncodeDistances(streams, raw);
 }
 
 }  // namespace harc::lz
