@@ -27,6 +27,7 @@ Tree::Tree(const Code& code) {
   for (unsigned depth = 0; node < node_count; ++depth) {
     // Leaves take the left of each level. The code is complete, so they always fit.
     const size_t level_end = node_count;
+#pragma GCC unroll 6
     for (unsigned bits = 0; bits < kMaxLeafBits; ++bits) try_leaf(depth, bits);
     while (unplaced[depth + kMaxLeafBits] >> kMaxLeafBits != 0) try_leaf(depth, kMaxLeafBits);
     for (; node < level_end; node_count += 2) {
