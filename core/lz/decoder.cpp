@@ -1,6 +1,6 @@
 // Reads a block's segments: checks their counts, decodes their streams, and has a kernel join them.
 #include "core/huffman/huffman.h"
-#include "core/lz/kernels.h"
+#include "core/lz/kernels/routines.h"
 #include "core/lz/lz.h"
 #include "core/lz/presets.h"
 
@@ -8,7 +8,7 @@ namespace harc::lz {
 
 class Decoder::Impl {
  public:
-  explicit Impl(Kernel kernel) : kernels_(kernels_for(kernel)), huffman_(kernel) {}
+  explicit Impl(Kernel kernel) : routines_(routines_for(kernel)), huffman_(kernel) {}
 
   bool decode(ByteView in, MutableBytes out) {
     if (out.size() > kMaxBlockBytes) return false;
@@ -49,12 +49,12 @@ class Decoder::Impl {
       progress.written += literal_count;
       return true;
     }
-    return read_sequences(in) && kernels_.join_streams(streams_, literals, lengths_, progress);
+    return read_sequences(in) && routines_.join_streams(streams_, literals, lengths_, progress);
   }
 
   bool read_sequences(ByteView& in) {
     if (!read_stream(in, streams_.tokens.items(), presets_.tokens)) return false;
-    kernels_.count_escapes(streams_);
+    routines_.count_escapes(streams_);
     return read_stream(in, streams_.literal_lengths.items(), presets_.literal_lengths) &&
            read_stream(in, streams_.match_lengths.items(), presets_.match_lengths) &&
            read_stream(in, streams_.distance_codes.items(), presets_.distance_codes);
@@ -67,7 +67,7 @@ class Decoder::Impl {
     return size.has_value();
   }
 
-  const Kernels& kernels_;
+  Routines routines_;
   const Presets& presets_ = presets();
   huffman::Decoder huffman_;
   Streams streams_;

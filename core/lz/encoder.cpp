@@ -4,7 +4,7 @@
 
 #include "core/huffman/huffman.h"
 #include "core/lz/entropy.h"
-#include "core/lz/kernels.h"
+#include "core/lz/kernels/routines.h"
 #include "core/lz/lz.h"
 #include "core/lz/presets.h"
 
@@ -45,7 +45,8 @@ uint8_t* write_raw_segment(uint8_t* to, ByteView bytes) {
 
 class Encoder::Impl {
  public:
-  explicit Impl(Kernel kernel) : kernel_(kernel), kernels_(kernels_for(kernel)), huffman_(kernel) {}
+  explicit Impl(Kernel kernel)
+      : kernel_(kernel), routines_(routines_for(kernel)), huffman_(kernel) {}
 
   size_t encode(ByteView block, uint8_t* out) {
     matcher_.shape = shape_for(block.size());
@@ -70,7 +71,7 @@ class Encoder::Impl {
   Range find_matches(ByteView block, size_t begin) {
     const bool is_last = block.size() - begin < kSegmentBytes + kMinSegmentBytes;
     const Range planned{begin, is_last ? block.size() : begin + kSegmentBytes};
-    return {begin, kernels_.find_matches(matcher_, block, planned, sequences_)};
+    return {begin, routines_.find_matches(matcher_, block, planned, sequences_)};
   }
 
   // Returns the smallest form of the segment, or nothing if that is the raw one.
@@ -108,7 +109,7 @@ class Encoder::Impl {
   }
 
   uint8_t* write_matched(uint8_t* to, bool raw_literals) {
-    kernels_.split_sequences(sequences_, streams_, raw_);
+    routines_.split_sequences(sequences_, streams_, raw_);
     const ByteView literals = sequences_.literals.items();
     to = write_counts(to, literals.size(), raw_literals, streams_.tokens.count);
     to = raw_literals ? write_bytes(to, literals) : write_stream(to, literals, presets_.literals);
@@ -125,7 +126,7 @@ class Encoder::Impl {
   }
 
   Kernel kernel_;
-  const Kernels& kernels_;
+  Routines routines_;
   const Presets& presets_ = presets();
   huffman::Encoder huffman_;
   Matcher matcher_;

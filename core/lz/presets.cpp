@@ -24,6 +24,7 @@ std::vector<huffman::Preset> parse(std::initializer_list<std::string_view> texts
 }  // namespace
 
 const Presets& presets() {
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): a preset takes up to four lines
   static const Presets built{
       .literals = parse({
           "000000000a50000000000000000000003b79abb7779a7768889aaaabab8a979b"
@@ -116,6 +117,7 @@ const Presets& presets() {
           "bbbbbbbbbbbbbbbb300000000000000000000000000000000000000000000000",
       }),
   };
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   return built;
 }
 

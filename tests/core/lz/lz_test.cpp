@@ -154,7 +154,7 @@ TEST_P(LzTest, RejectsEveryTruncationAndAWrongOriginalSize) {
   EXPECT_FALSE(decode(decoder, block, original.size() + 1));
 }
 
-INSTANTIATE_TEST_SUITE_P(Kernels, LzTest, testing::ValuesIn(kAllKernels), KernelTest::name);
+INSTANTIATE_TEST_SUITE_P(Kernels, LzTest, testing::ValuesIn(kAllKernels), name_after_kernel);
 
 }  // namespace
 }  // namespace harc::lz

@@ -11,20 +11,12 @@
 
 #include "core/base/buffer.h"
 #include "core/lz/lz.h"
+#include "tests/core/huffman/fixture.h"
 
 namespace harc::lz {
 
-class KernelTest : public testing::TestWithParam<Kernel> {
- public:
-  static std::string name(const testing::TestParamInfo<Kernel>& info) {
-    return std::string(kernel_name(info.param));
-  }
-
- protected:
-  void SetUp() override {
-    if (!cpu_supports(GetParam())) GTEST_SKIP() << "this CPU lacks the kernel";
-  }
-};
+using huffman::KernelTest;
+using huffman::name_after_kernel;
 
 inline std::string repeated(const std::string& unit, size_t size) {
   std::string text = unit;

@@ -3,14 +3,14 @@
 // and leaves a bitmap of those with a candidate, and then hops from match to match by counting
 // zeros. A hop waits on a chain of loads, so the next chunk's lookups are done in its shadow.
 //
-// `Steps` supplies the parts that gain from vectors; kernel_portable.cpp defines their results.
+// `Steps` supplies the parts that gain from vectors; portable.cpp defines their results.
 #pragma once
 
 #include <algorithm>
 #include <utility>
 
-#include "core/lz/hash.h"
-#include "core/lz/kernels.h"
+#include "core/lz/kernels/hash.h"
+#include "core/lz/kernels/routines.h"
 
 namespace harc::lz {
 
@@ -42,9 +42,11 @@ class MatchLoop {
   HARC_INLINE MatchLoop(Matcher& matcher, ByteView block, Sequences& sequences)
       : matcher_(matcher), sequences_(sequences), in_(block.data()), size_(block.size()) {}
 
+  // Does Routines::find_matches.
   HARC_INLINE size_t run(Range segment) {
     const size_t last = std::min(segment.end, size_ - std::min(size_, kTailBytes));
     match_end_ = segment.begin;
+    // Even a match at the initial distance must not copy from before kFirstPosition.
     size_t from = std::max(segment.begin, kFirstPosition + kInitialDistance);
     while (from < last) from = match_chunks(from, last);
 
@@ -56,6 +58,7 @@ class MatchLoop {
  private:
   // Lookups done beside each hop: about as many as fit in its shadow.
   static constexpr size_t kLookupsPerHop = 32;
+  static_assert(kWindowBytes % kLookupsPerHop == 0 && kChunkBytes % kWindowBytes == 0);
   static constexpr size_t kNowhere = 2 * kMaxBlockBytes;
 
   // Works through neighbouring chunks until a long match or a barren stretch breaks the run.
@@ -103,6 +106,7 @@ class MatchLoop {
 
   // Fills the bitmap and ends it with a hit just past the chunk. False if that is the only one.
   HARC_INLINE bool mark_hits(size_t count) {
+    // Nothing past the chunk may outdo a candidate in it.
     std::fill_n(&matcher_.entries[count], kLazyPositions, 0);
     std::fill_n(&matcher_.replaced[count], kLazyPositions, 0);
     Steps::mark(matcher_, count);
@@ -114,10 +118,10 @@ class MatchLoop {
 
   HARC_INLINE size_t next_hit(size_t index) const {
     uint64_t bits = load_le<uint64_t>(&matcher_.hits[index / 8]) >> (index % 8);
-    while (bits == 0) [[unlikely]] {
-        index = (index + 64) & ~size_t{7};
-        bits = load_le<uint64_t>(&matcher_.hits[index / 8]);
-      }
+    while (__builtin_expect(bits == 0, 0)) {
+      index = (index + 64) & ~size_t{7};
+      bits = load_le<uint64_t>(&matcher_.hits[index / 8]);
+    }
     return index + static_cast<size_t>(std::countr_zero(bits));
   }
 
@@ -178,10 +182,10 @@ class MatchLoop {
     if (differences % (1U << kMinMatchBytes) != 0) [[unlikely]] {
       return start + 1;  // the tags agreed by chance
     }
-    while (differences == 0) [[unlikely]] {
-        window += kWindowBytes;
-        differences = compare(window, distance);
-      }
+    while (__builtin_expect(differences == 0, 0)) {
+      window += kWindowBytes;
+      differences = compare(window, distance);
+    }
     const size_t end = window + static_cast<size_t>(std::countr_zero(differences));
     find_repeat(window, differences);
     older_distance_ = distance != distance_ ? distance_ : older_distance_;
@@ -196,7 +200,8 @@ class MatchLoop {
     const uint64_t changes = load_le<uint64_t>(before) ^ load_le<uint64_t>(before - distance);
     const size_t gap = start - match_end_;
     const auto kept = static_cast<ptrdiff_t>(gap) - std::countl_zero(changes | 1) / 8;
-    const auto literal_bytes = static_cast<size_t>(kept & ~(kept >> 63));
+    const auto literal_bytes =
+        static_cast<size_t>(kept & ~(kept >> 63));  // max(kept, 0), unbranched
     copy_fixed<kCopyStepBytes>(next_literal_, in_ + match_end_);
     if (gap > kCopyStepBytes) [[unlikely]] {
       copy_in_steps(next_literal_, in_ + match_end_, gap);

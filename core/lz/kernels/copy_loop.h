@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "core/lz/kernels.h"
+#include "core/lz/kernels/routines.h"
 
 namespace harc::lz {
 
@@ -74,12 +74,14 @@ HARC_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
   copy_in_steps(to, from, static_cast<size_t>(end - to));
 }
 
-// Completes a length that was cut off at kLongLength.
-HARC_INLINE bool add_long_length(size_t& length, ByteView& in) {
-  if (length != kLongLength) return true;
-  const std::optional<size_t> rest = read_number(in);
-  length += rest.value_or(0);
-  return rest.has_value();
+// Completes a length that was cut off at kLongLength. False if that fails or it exceeds `room`.
+HARC_INLINE bool complete_length(size_t& length, ByteView& in, ptrdiff_t room) {
+  if (length == kLongLength) {
+    const std::optional<size_t> rest = read_number(in);
+    if (!rest) return false;
+    length += *rest;
+  }
+  return static_cast<ptrdiff_t>(length) <= room;
 }
 
 // Longer matches take a slower path. A wider copy costs every sequence, and saves mispredictions.
@@ -104,10 +106,8 @@ HARC_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths, 
 
     copy_fixed<kCopyStepBytes>(to, literal);
     if (literal_bytes > kCopyStepBytes) [[unlikely]] {
-      if (!add_long_length(literal_bytes, progress.in)) return false;
-      if (literal_bytes > static_cast<size_t>(std::min(literals_end - literal, end - to))) {
-        return false;
-      }
+      const ptrdiff_t room = std::min(literals_end - literal, end - to);
+      if (!complete_length(literal_bytes, progress.in, room)) return false;
       copy_in_steps(to, literal, literal_bytes);
     }
     to += literal_bytes;
@@ -119,8 +119,7 @@ HARC_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths, 
         copy_fixed<kCopyStepBytes>(to + done, to + done - distance);
       }
     } else {
-      if (!add_long_length(match_bytes, progress.in)) return false;
-      if (static_cast<ptrdiff_t>(match_bytes) > end - to) return false;
+      if (!complete_length(match_bytes, progress.in, end - to)) return false;
       copy_match(to, distance, match_bytes);
     }
     to += match_bytes;

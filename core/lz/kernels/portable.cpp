@@ -1,7 +1,7 @@
 // The kernel for any CPU. Its steps define what those of the vector kernels must give.
-#include "core/lz/copy_loop.h"
-#include "core/lz/match_loop.h"
-#include "core/lz/split_loop.h"
+#include "core/lz/kernels/copy_loop.h"
+#include "core/lz/kernels/match_loop.h"
+#include "core/lz/kernels/split_loop.h"
 
 namespace harc::lz {
 namespace {
@@ -93,6 +93,8 @@ void count(Streams& streams) {
 
 }  // namespace
 
-const Kernels kPortableKernels{find, split, count, join};
+Routines portable_routines() {
+  return {find, split, count, join};
+}
 
 }  // namespace harc::lz

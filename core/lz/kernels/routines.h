@@ -24,11 +24,11 @@ struct Progress {
   size_t written;
 };
 
-struct Kernels {
+struct Routines {
   // Finds the matches from segment.begin to about segment.end, and returns where it really ended.
   size_t (*find_matches)(Matcher& matcher, ByteView block, Range segment, Sequences& sequences);
 
-  // Turns the matches, of which there must be one, into streams.
+  // Turns the sequences, of which there must be at least one, into streams.
   void (*split_sequences)(const Sequences& sequences, Streams& streams, RawFields& raw);
 
   // Sets the counts of the streams that the tokens draw on.
@@ -38,18 +38,18 @@ struct Kernels {
   bool (*join_streams)(Streams& streams, ByteView literals, Lengths& lengths, Progress& progress);
 };
 
-extern const Kernels kPortableKernels;
+Routines portable_routines();
 #if defined(__x86_64__)
-extern const Kernels kAvx2Kernels;
-extern const Kernels kAvx512Kernels;
+Routines avx2_routines();
+Routines avx512_routines();
 #endif
 
-inline const Kernels& kernels_for([[maybe_unused]] Kernel kernel) {
+inline Routines routines_for([[maybe_unused]] Kernel kernel) {
 #if defined(__x86_64__)
-  if (kernel == Kernel::avx512) return kAvx512Kernels;
-  if (kernel == Kernel::avx2) return kAvx2Kernels;
+  if (kernel == Kernel::avx512) return avx512_routines();
+  if (kernel == Kernel::avx2) return avx2_routines();
 #endif
-  return kPortableKernels;
+  return portable_routines();
 }
 
 // Copies a fixed size as one load and then one store, so the two sides may overlap.

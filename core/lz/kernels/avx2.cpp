@@ -3,9 +3,9 @@
 
 #include <immintrin.h>
 
-#include "core/lz/copy_loop.h"
-#include "core/lz/match_loop.h"
-#include "core/lz/split_loop.h"
+#include "core/lz/kernels/copy_loop.h"
+#include "core/lz/kernels/match_loop.h"
+#include "core/lz/kernels/split_loop.h"
 
 namespace harc::lz {
 namespace {
@@ -135,7 +135,9 @@ HARC_AVX2 void count(Streams& streams) {
 
 }  // namespace
 
-const Kernels kAvx2Kernels{find, split, count, join};
+Routines avx2_routines() {
+  return {find, split, count, join};
+}
 
 }  // namespace harc::lz
 

@@ -3,9 +3,9 @@
 #if defined(__x86_64__)
 
 #include "core/huffman/kernels/x86.h"
-#include "core/lz/copy_loop.h"
-#include "core/lz/match_loop.h"
-#include "core/lz/split_loop.h"
+#include "core/lz/kernels/copy_loop.h"
+#include "core/lz/kernels/match_loop.h"
+#include "core/lz/kernels/split_loop.h"
 
 namespace harc::lz {
 namespace {
@@ -259,7 +259,9 @@ HARC_AVX512 void count(Streams& streams) {
 
 }  // namespace
 
-const Kernels kAvx512Kernels{find, split, count, join};
+Routines avx512_routines() {
+  return {find, split, count, join};
+}
 
 }  // namespace harc::lz
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "core/lz/kernels.h"
+#include "core/lz/kernels/routines.h"
 
 namespace harc::lz {
 
