@@ -10,7 +10,8 @@
 namespace harc::huffman {
 namespace {
 
-constexpr size_t kMinVectorCountBytes = 768;      // below this, the fixed work does not pay
+constexpr size_t kMinVectorCountBytes =
+    128;  // fewer, in all or in a bucket, are counted one by one
 constexpr size_t kChunkBytes = size_t{16} << 10;  // its buckets stay in the first-level cache
 constexpr size_t kStepBytes = 8 * kVectorBytes;   // what the adders take at once
 constexpr size_t kMaxRunBytes = 31 * kStepBytes;  // a step adds up to 8 to an 8-bit sum
@@ -65,11 +66,11 @@ HARC_AVX512 void count_group(ByteView run, size_t group, uint32_t* counts) {
                       _mm256_add_epi32(_mm256_loadu_epi32(counts), _mm512_cvtepi64_epi32(sums)));
 }
 
-HARC_AVX512 void count_bucket(uint8_t* start, uint8_t* end, uint32_t* counts) {
-  const auto size = static_cast<size_t>(end - start);
-  if (size == 0) return;
+HARC_AVX512 void count_bucket(uint8_t* start, size_t size, uint32_t* counts) {
   // Fill up the last step with zeros, and take them off their count.
-  std::memset(end, 0, kStepBytes);
+  for (size_t i = 0; i < kStepBytes; i += kVectorBytes) {
+    _mm512_storeu_si512(start + size + i, _mm512_setzero_si512());
+  }
   const size_t filler = -size % kStepBytes;
   counts[0] -= static_cast<uint32_t>(filler);
   for (size_t done = 0; done < size; done += kMaxRunBytes) {
@@ -80,21 +81,34 @@ HARC_AVX512 void count_bucket(uint8_t* start, uint8_t* end, uint32_t* counts) {
   }
 }
 
-// `chunk` is whole vectors.
+using BucketEnds = std::array<uint8_t*, kSymbolCount / kBucketSymbols>;
+
+// Each mask comes from a comparison of its own, since moving masks between registers is slow.
+HARC_AVX512 inline void deal(__m512i bytes, BucketEnds& ends) {
+  ends[0] = append_selected(ends[0], _mm512_cmplt_epu8_mask(bytes, _mm512_set1_epi8(64)), bytes);
+  ends[1] = append_selected(ends[1], _mm512_cmpge_epi8_mask(bytes, _mm512_set1_epi8(64)), bytes);
+  if (_mm512_movepi8_mask(bytes) == 0) return;  // ASCII
+  ends[2] = append_selected(ends[2], _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
+  ends[3] = append_selected(ends[3], _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
+}
+
 HARC_AVX512 void count_chunk(ByteView chunk, Counts& counts) {
   alignas(kVectorBytes) std::array<std::array<uint8_t, kChunkBytes + kStepBytes>, 4> buckets;
-  std::array ends{buckets[0].data(), buckets[1].data(), buckets[2].data(), buckets[3].data()};
-  for (size_t done = 0; done < chunk.size(); done += kVectorBytes) {
-    const __m512i bytes = _mm512_loadu_si512(chunk.data() + done);
-    // Each mask comes from a comparison of its own, since moving masks between registers is slow.
-    ends[0] = append_selected(ends[0], _mm512_cmplt_epu8_mask(bytes, _mm512_set1_epi8(64)), bytes);
-    ends[1] = append_selected(ends[1], _mm512_cmpge_epi8_mask(bytes, _mm512_set1_epi8(64)), bytes);
-    if (_mm512_movepi8_mask(bytes) == 0) continue;  // ASCII
-    ends[2] = append_selected(ends[2], _mm512_cmplt_epi8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
-    ends[3] = append_selected(ends[3], _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(-64)), bytes);
+  BucketEnds ends{buckets[0].data(), buckets[1].data(), buckets[2].data(), buckets[3].data()};
+  for (; chunk.size() > kVectorBytes; chunk = chunk.subspan(kVectorBytes)) {
+    deal(_mm512_loadu_si512(chunk.data()), ends);
   }
+  // Zeros fill up the last vector. They arrive last in the first bucket, and are cut off there.
+  const size_t filler = kVectorBytes - chunk.size();
+  deal(_mm512_maskz_loadu_epi8(~uint64_t{0} >> filler, chunk.data()), ends);
+  ends[0] -= filler;
   for (size_t i = 0; i < buckets.size(); ++i) {
-    count_bucket(buckets[i].data(), ends[i], &counts[i * kBucketSymbols]);
+    const MutableBytes bucket(buckets[i].data(), ends[i]);
+    if (bucket.size() < kMinVectorCountBytes) {
+      plain::add_to_counts(bucket, counts);
+    } else {
+      count_bucket(bucket.data(), bucket.size(), &counts[i * kBucketSymbols]);
+    }
   }
 }
 
@@ -103,7 +117,7 @@ HARC_AVX512 void count_chunk(ByteView chunk, Counts& counts) {
 HARC_AVX512 Counts count_with_avx512(ByteView in) {
   Counts counts{};
   while (in.size() >= kMinVectorCountBytes) {
-    const size_t size = std::min(kChunkBytes, in.size() / kVectorBytes * kVectorBytes);
+    const size_t size = std::min(kChunkBytes, in.size());
     count_chunk(in.first(size), counts);
     in = in.subspan(size);
   }

@@ -70,62 +70,62 @@ HARC_INLINE LookupTable make_lookup_table(const Code& code) {
   return table;
 }
 
-// Decodes lanes in lockstep. `Lane` counts from 0, so that each lane's state gets registers.
-template <size_t... Lane>
-struct LaneReader {
-  static constexpr size_t kLanes = sizeof...(Lane);
+// One lane in the reader. `bits` has the 63 bits from `position` and then a 1, which moves up with
+// each word and so tells how many bits a round has used.
+struct Lane {
+  HARC_INLINE static Lane at(const uint8_t* data, size_t position) {
+    return {position, peek_64_bits(data, position) | 1};
+  }
 
-  HARC_INLINE void read_symbol(uint64_t& bits, size_t& position, uint8_t* out) const {
+  HARC_INLINE uint8_t read_symbol(const LookupTable& table, unsigned shift) {
     const size_t index = bits >> shift;
-    const size_t length = table->lengths[index];
-    *out = table->symbols[index];
-    bits <<= length;
-    position += length;
+    bits <<= table.lengths[index];
+    return table.symbols[index];
   }
 
-  // `count` is at most kWordsPerRound.
-  HARC_INLINE void read_round(uint8_t* out, size_t stride, size_t count) {
-    std::array<uint64_t, kLanes> bits{peek_bits(data, positions[Lane])...};
-    for (size_t i = 0; i < count; ++i) {
-      (read_symbol(bits[Lane], positions[Lane], out + Lane * stride + i), ...);
-    }
+  // Ends a round. The place of the load was known before it, so the load does not wait for lookups.
+  HARC_INLINE void refill(const uint8_t* data) {
+    const auto used = static_cast<size_t>(__builtin_ctzll(bits));
+    bits = (bits & (bits - 1)) | 1 | peek_bits(data, position + 63) >> (~used % 64);
+    position += used;
   }
 
-  // Decodes `count` symbols of each lane, but stops once one has passed the end of the input.
-  HARC_INLINE bool read(uint8_t* out, size_t count, size_t end) {
-    for (size_t left = count; ((positions[Lane] <= end) && ...); out += kWordsPerRound) {
-      if (left < kWordsPerRound) {
-        read_round(out, count, left);
-        return true;
-      }
-      read_round(out, count, kWordsPerRound);
-      left -= kWordsPerRound;
-    }
-    return false;
-  }
-
-  const LookupTable* table;
-  unsigned shift;
-  const uint8_t* data;
-  std::array<size_t, kLanes> positions;
+  size_t position;
+  uint64_t bits;
 };
 
-template <size_t... Lane>
+// Decodes lanes in lockstep. `Index` counts from 0, so that each lane's state gets registers.
+template <size_t... Index>
 HARC_INLINE bool read_cut(const LookupTable& table, BitReader& in, MutableBytes out,
                           const LaneCut& cut) {
-  constexpr size_t kLanes = sizeof...(Lane);
+  constexpr size_t kLanes = sizeof...(Index);
   std::array<size_t, kLanes> starts{in.position + (kLanes - 1) * cut.size_bits};
   for (size_t i = 1; i < kLanes; ++i) starts[i] = starts[i - 1] + in.get(cut.size_bits);
+  const uint8_t* data = in.data;
+  const size_t end = in.end;
+  if (starts.back() > end) return false;
 
-  LaneReader<Lane...> reader{&table, 64 - table.index_bits, in.data, starts};
-  if (!reader.read(out.data(), cut.symbols, in.end)) return false;
-  for (size_t i = 1; i < kLanes; ++i) {
-    if (reader.positions[i - 1] != starts[i]) return false;
+  const unsigned shift = 64 - table.index_bits;
+  std::array<Lane, kLanes> lanes{Lane::at(data, starts[Index])...};
+  uint8_t* next = out.data();
+  for (size_t rounds = cut.symbols / kWordsPerRound; rounds > 0; --rounds) {
+    for (size_t i = 0; i < kWordsPerRound; ++i, ++next) {
+      ((next[Index * cut.symbols] = lanes[Index].read_symbol(table, shift)), ...);
+    }
+    (lanes[Index].refill(data), ...);
+    if (((lanes[Index].position > end) || ...)) return false;
   }
-  in.position = reader.positions.back();
-  uint64_t bits = peek_bits(in.data, in.position);
-  for (uint8_t& byte : out.last(out.size() % kLanes)) reader.read_symbol(bits, in.position, &byte);
-  return !in.overrun();
+  for (size_t i = 0; i < cut.symbols % kWordsPerRound; ++i, ++next) {
+    ((next[Index * cut.symbols] = lanes[Index].read_symbol(table, shift)), ...);
+  }
+  (lanes[Index].refill(data), ...);
+
+  Lane last = lanes.back();
+  for (uint8_t& byte : out.last(out.size() % kLanes)) byte = last.read_symbol(table, shift);
+  last.refill(data);
+  in.position = last.position;
+  return !in.overrun() &&
+         ((Index + 1 == kLanes || lanes[Index].position == starts[(Index + 1) % kLanes]) && ...);
 }
 
 HARC_INLINE bool read_lanes(const LookupTable& table, BitReader& in, MutableBytes out) {
