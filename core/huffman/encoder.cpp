@@ -6,6 +6,7 @@
 #include "core/huffman/description.h"
 #include "core/huffman/huffman.h"
 #include "core/huffman/kernels/routines.h"
+#include "core/huffman/sampling.h"
 
 namespace harc::huffman {
 namespace {
@@ -43,19 +44,8 @@ struct Section {
   bool noise;  // no code can pay; the counts then cover the first piece only
 };
 
-// Judges a piece by small samples from all over it, which is far cheaper than counting it.
-bool looks_like_noise(const Routines& routines, ByteView piece) {
-  constexpr size_t kSamples = 16;
-  constexpr size_t kSampleBytes = 64;
-  // So few random bytes show 7.82 bits each, give or take 0.02. This is 7.77.
-  constexpr size_t kMinNoiseBits = 7956;
-  std::array<uint8_t, kSamples * kSampleBytes> samples;
-  if (piece.size() < samples.size()) return false;
-  const size_t stride = (piece.size() - kSampleBytes) / (kSamples - 1);
-  for (size_t i = 0; i < kSamples; ++i) {
-    std::memcpy(&samples[i * kSampleBytes], &piece[i * stride], kSampleBytes);
-  }
-  return Section(routines, samples).estimate.word_bits >= kMinNoiseBits;
+bool looks_like_noise(Kernel kernel, ByteView piece) {
+  return 8 * estimate_entropy_bytes(kernel, piece) >= most_bits_worth_coding(piece.size());
 }
 
 // Adds `next` to `section`, unless they are better off apart.
@@ -161,26 +151,28 @@ class SectionWriter {
 }  // namespace
 
 Encoder::Encoder(Kernel kernel)
-    : routines_(&routines_for(kernel)), scratch_(std::make_unique_for_overwrite<BitmapScratch>()) {}
+    : kernel_(kernel), scratch_(std::make_unique_for_overwrite<BitmapScratch>()) {}
 
 size_t Encoder::encode(ByteView in, uint8_t* out, std::span<const Preset> presets) {
   assert(in.size() <= kMaxBlockBytes && presets.size() <= kMaxPresets);
   if (in.empty()) return 0;
+  const Routines& routines = routines_for(kernel_);
   const auto piece_at = [&](size_t start) {
     return in.subspan(start, std::min(kPieceBytes, in.size() - start));
   };
   uint8_t* end = out;
   const auto write = [&](const Section& section) {
     const auto remaining = static_cast<size_t>(in.data() + in.size() - section.bytes.data());
-    end = SectionWriter(*routines_, *scratch_, section, remaining, end).write_cheapest(presets);
+    end = SectionWriter(routines, *scratch_, section, remaining, end).write_cheapest(presets);
   };
 
-  Section section(*routines_, piece_at(0));
+  Section section(routines, piece_at(0));
   for (size_t start = kPieceBytes; start < in.size(); start += kPieceBytes) {
     const ByteView piece = piece_at(start);
-    if (section.noise && looks_like_noise(*routines_, piece)) {
+    // Noise tends to go on, and a sample confirms that far more cheaply than a count.
+    if (section.noise && looks_like_noise(kernel_, piece)) {
       section.extend(piece);
-    } else if (const Section next(*routines_, piece); !absorb(*routines_, section, next)) {
+    } else if (const Section next(routines, piece); !absorb(routines, section, next)) {
       write(section);
       section = next;
     }

@@ -53,7 +53,7 @@ class Encoder {
   size_t encode(ByteView in, uint8_t* out, std::span<const Preset> presets = {});
 
  private:
-  const Routines* routines_;
+  Kernel kernel_;
   std::unique_ptr<BitmapScratch> scratch_;
 };
 

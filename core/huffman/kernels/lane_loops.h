@@ -1,5 +1,5 @@
 // Writes and reads the lane layout, five words to a 64-bit register. This is scalar code, but it is
-// compiled for each kernel because BMI2's shifts make it half again as fast.
+// compiled for each kernel because most of it is shifts, which BMI2 does in fewer instructions.
 #pragma once
 
 #include "core/huffman/kernels/routines.h"

@@ -2,7 +2,7 @@
 // depth. The deepest is the sorted counts; each other row merges them with the sums of neighbouring
 // pairs ("packages") of the row below. The code takes the 2n - 2 lightest items of the top row and
 // whatever their packages hold, and a symbol's length is the number of rows in which it is taken.
-// With vector merges this is faster than building a plain Huffman tree and then repairing it.
+// With vector merges it is cheap enough that no approximate limiter is needed.
 #pragma once
 
 #include <limits>
