@@ -10,7 +10,7 @@ namespace {
 
 Code checked_code(const CodeLengths& lengths) {
   if (std::ranges::max(lengths) <= kMaxCodeBits) {
-    const Code code = kPortableRoutines.sort_symbols(kPortableRoutines.group_by_length(lengths));
+    const Code code = portable_routines.sort_symbols(portable_routines.group_by_length(lengths));
     if (code.complete()) return code;
   }
   throw std::invalid_argument("the lengths of a Huffman preset are not a complete code");
@@ -21,6 +21,6 @@ Code checked_code(const CodeLengths& lengths) {
 Preset::Preset(const CodeLengths& lengths) : Preset(lengths, checked_code(lengths)) {}
 
 Preset::Preset(const CodeLengths& lengths, const Code& code)
-    : words_(code, lengths), lookup_(kPortableRoutines.make_lookup_table(code)), tree_(code) {}
+    : words_(code, lengths), lookup_(portable_routines.make_lookup_table(code)), tree_(code) {}
 
 }  // namespace harc::huffman

@@ -232,7 +232,7 @@ HARC_AVX2 void unpack(const uint8_t* in, size_t count, unsigned bits, const uint
 
 }  // namespace
 
-const Routines kAvx2Routines{
+const Routines avx2_routines{
     .count = with_avx2<plain::count>,
     .sum_counts = with_avx2<plain::sum_counts>,
     .coded_bits = with_avx2<plain::coded_bits>,

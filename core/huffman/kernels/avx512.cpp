@@ -201,7 +201,7 @@ HARC_AVX512 void unpack(const uint8_t* in, size_t count, unsigned bits, const ui
 
 }  // namespace
 
-const Routines kAvx512Routines{
+const Routines avx512_routines{
     .count = count_with_avx512,
     .sum_counts = with_avx512<plain::sum_counts>,
     .coded_bits = with_avx512<plain::coded_bits>,

@@ -10,8 +10,8 @@
 namespace harc::huffman {
 namespace {
 
-constexpr size_t kMinVectorCountBytes =
-    128;  // fewer, in all or in a bucket, are counted one by one
+// Fewer bytes, in all or in a bucket, are counted one by one.
+constexpr size_t kMinVectorCountBytes = 128;
 constexpr size_t kChunkBytes = size_t{16} << 10;  // its buckets stay in the first-level cache
 constexpr size_t kStepBytes = 8 * kVectorBytes;   // what the adders take at once
 constexpr size_t kMaxRunBytes = 31 * kStepBytes;  // a step adds up to 8 to an 8-bit sum

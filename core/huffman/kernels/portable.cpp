@@ -147,7 +147,7 @@ void unpack(const uint8_t* in, size_t count, unsigned bits, const uint8_t* symbo
 
 }  // namespace
 
-const Routines kPortableRoutines{
+const Routines portable_routines{
     .count = plain::count,
     .sum_counts = plain::sum_counts,
     .coded_bits = plain::coded_bits,

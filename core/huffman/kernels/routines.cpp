@@ -4,10 +4,10 @@ namespace harc::huffman {
 
 const Routines& routines_for([[maybe_unused]] Kernel kernel) {
 #if defined(__x86_64__)
-  if (kernel == Kernel::avx512) return kAvx512Routines;
-  if (kernel == Kernel::avx2) return kAvx2Routines;
+  if (kernel == Kernel::avx512) return avx512_routines;
+  if (kernel == Kernel::avx2) return avx2_routines;
 #endif
-  return kPortableRoutines;
+  return portable_routines;
 }
 
 }  // namespace harc::huffman

@@ -56,10 +56,10 @@ struct Routines {
 // The CPU must support `kernel`.
 const Routines& routines_for(Kernel kernel);
 
-extern const Routines kPortableRoutines;
+extern const Routines portable_routines;
 #if defined(__x86_64__)
-extern const Routines kAvx2Routines;
-extern const Routines kAvx512Routines;
+extern const Routines avx2_routines;
+extern const Routines avx512_routines;
 #endif
 
 }  // namespace harc::huffman

@@ -43,6 +43,7 @@ HARC_AVX512 inline uint8_t* append_selected(uint8_t* end, uint64_t selected, __m
   return end + std::popcount(selected);
 }
 
+// Has a file of its own, avx512_counting.cpp.
 HARC_AVX512 Counts count_with_avx512(ByteView in);
 
 }  // namespace harc::huffman

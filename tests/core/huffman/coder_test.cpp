@@ -93,7 +93,8 @@ TEST_P(HuffmanCoder, StartsANewSectionWhereTheDataChanges) {
   const Bytes two_bits = sample(2 * kPieceBytes, 4, 0);
   const Bytes four_bits = sample(kPieceBytes, 16, 0);
   const size_t size = round_trip(joined({noise, two_bits, Bytes(kPieceBytes), four_bits, noise}));
-  EXPECT_NEAR(size, 2 * noise.size() + two_bits.size() / 4 + four_bits.size() / 2, 60);
+  const size_t ideal = 2 * noise.size() + two_bits.size() / 4 + four_bits.size() / 2;
+  EXPECT_NEAR(size, ideal, 60);
 }
 
 TEST_P(HuffmanCoder, PicksThePresetThatFitsAtEverySize) {
