@@ -181,19 +181,20 @@ class PageDecoder {
   }
 
   void take_data(Extent& extent, uint8_t tag) {
-    const auto place = static_cast<uint8_t>(tag & ~(kShared | kHasGaps));
+    const bool in_base = (tag & kPlaceMask) == kInBase;
     const bool shared = (tag & kShared) != 0;
-    if ((tag & kHasGaps) != 0) take_gaps(extent);
-    if (place == kHere || place == kInBase) {
-      take_block(place == kInBase, shared);
-    } else if (place != kSameBlock || !shared || last_.block.shared_bytes == 0) {
+    const bool same = (tag & kSameBlock) != 0;
+    PlaceContext& place = in_base ? last_.in_base : last_.here;
+    if (tag > kAllExtentBits || (tag & kPlaceMask) < kHere ||
+        (same && (!shared || place.shared.shared_bytes == 0))) {
       throw_invalid("an extent has an unknown tag, or no block");
     }
-    extent.block = last_.block;
+    if ((tag & kHasGaps) != 0) take_gaps(extent);
+    extent.block = same ? place.shared : take_block(place, in_base, shared);
     if (!shared) return;
-    const uint64_t offset = in_.step(last_.block_position);
-    last_.block_position = offset + extent.bytes_in_block();
-    if (std::max(offset, last_.block_position) > extent.block.shared_bytes) {
+    const uint64_t offset = in_.step(place.shared_position);
+    place.shared_position = offset + extent.bytes_in_block();
+    if (std::max(offset, place.shared_position) > extent.block.shared_bytes) {
       throw_invalid("a piece lies outside its block");
     }
     extent.offset_in_block = static_cast<uint32_t>(offset);
@@ -207,11 +208,11 @@ class PageDecoder {
     if (extent.bytes_in_block() == 0) throw_invalid("a piece has nothing but gaps");
   }
 
-  void take_block(bool in_base, bool shared) {
-    BlockRef block{.offset = last_.data_bytes};
+  BlockRef take_block(PlaceContext& place, bool in_base, bool shared) {
+    BlockRef block{.offset = place.end};
     if (in_base) {
       block.base = static_cast<uint32_t>(in_.number(kMaxBases, "a base's number"));
-      block.offset = in_.step(last_.base_position);
+      block.offset = in_.step(place.end);
       if (block.base == 0 || block.offset > kMaxFileBytes) throw_invalid("a block is out of range");
     }
     block.stored_bytes = static_cast<uint32_t>(in_.number(kMaxStoredBlockBytes, "a block's size"));
@@ -221,10 +222,10 @@ class PageDecoder {
     if (block.stored_bytes < kMinStoredBlockBytes || (shared && block.shared_bytes == 0)) {
       throw_invalid("a block is empty");
     }
-    (in_base ? last_.base_position : last_.data_bytes) = block.offset + block.stored_bytes;
-    if (last_.data_bytes > kMaxBodyBytes) throw_invalid("a segment is past the limit of 16 MiB");
-    last_.block = block;
-    last_.block_position = 0;
+    place.end = block.offset + block.stored_bytes;
+    if (last_.here.end > kMaxBodyBytes) throw_invalid("a segment is past the limit of 16 MiB");
+    if (shared) place = {place.end, block, 0};
+    return block;
   }
 
   WireReader in_;
@@ -245,7 +246,7 @@ uint64_t segment_data_bytes(const Page& page) {
   for (const Entry& row : page.rows) {
     for (const Extent& extent : row.extents) {
       if (extent.is_data() && extent.block.base == 0) {
-        end = extent.block.offset + extent.block.stored_bytes;
+        end = std::max(end, extent.block.offset + extent.block.stored_bytes);
       }
     }
   }

@@ -92,31 +92,32 @@ class PageEncoder {
       return;
     }
     const BlockRef& block = extent.block;
+    PlaceContext& place = block.base == 0 ? last_.here : last_.in_base;
     const bool shared = block.shared_bytes != 0;
-    const bool same = shared && block == last_.block;
-    const uint8_t place = same ? kSameBlock : block.base == 0 ? kHere : kInBase;
-    out_.byte(place | (shared ? kShared : 0) | (extent.gaps.any() ? kHasGaps : 0));
+    const bool same = shared && block == place.shared;
+    out_.byte((block.base == 0 ? kHere : kInBase) | (extent.gaps.any() ? kHasGaps : 0) |
+              (shared ? kShared : 0) | (same ? kSameBlock : 0));
     if (extent.gaps.any()) buffer_.append(extent.gaps.bits);
-    if (!same) put_block(block);
+    if (!same) put_block(block, place);
     if (shared) {
-      out_.step(extent.offset_in_block, last_.block_position);
-      last_.block_position = extent.offset_in_block + extent.bytes_in_block();
+      out_.step(extent.offset_in_block, place.shared_position);
+      place.shared_position = extent.offset_in_block + extent.bytes_in_block();
     }
   }
 
-  void put_block(const BlockRef& block) {
+  void put_block(const BlockRef& block, PlaceContext& place) {
     if (block.base != 0) {
       out_.number(block.base);
-      out_.step(block.offset, last_.base_position);
-      last_.base_position = block.offset + block.stored_bytes;
-    } else {
-      if (block.offset != last_.data_bytes) throw std::logic_error("blocks are out of order");
-      last_.data_bytes += block.stored_bytes;
+      out_.step(block.offset, place.end);
+    } else if (block.offset != place.end) {
+      throw std::logic_error("blocks are out of order");
     }
     out_.number(block.stored_bytes);
-    if (block.shared_bytes != 0) out_.number(block.shared_bytes);
-    last_.block = block;
-    last_.block_position = 0;
+    place.end = block.offset + block.stored_bytes;
+    if (block.shared_bytes == 0) return;
+    out_.number(block.shared_bytes);
+    place.shared = block;
+    place.shared_position = 0;
   }
 
   Buffer& buffer_;

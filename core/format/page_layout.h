@@ -26,14 +26,22 @@ enum ExtentTag : uint8_t {
   kLost = 1,
   kHere = 2,
   kInBase = 3,
-  kSameBlock = 4,
-  kPlaceMask = 7,
+  kPlaceMask = 3,
+  kHasGaps = 1U << 2,
   kShared = 1U << 3,
-  kHasGaps = 1U << 4,
+  kSameBlock = 1U << 4,
+  kAllExtentBits = (1U << 5) - 1,
 };
 
 inline constexpr unsigned kModeBits = 12;
 inline constexpr uint32_t kNanosecondsPerSecond = 1'000'000'000;
+
+// Kept twice, since an increment's pieces alternate between its own blocks and its bases'.
+struct PlaceContext {
+  uint64_t end = 0;              // Of the last block that was named.
+  BlockRef shared;               // The last shared block,
+  uint64_t shared_position = 0;  // and where the last piece ended in it.
+};
 
 // Starts as zeros on each page.
 struct PageContext {
@@ -42,10 +50,8 @@ struct PageContext {
   uint32_t gid = 0;
   Time mtime;
   Stamp stamp;
-  BlockRef block;
-  uint64_t block_position = 0;  // Where the last piece ended in `block`.
-  uint64_t base_position = 0;   // Where the last block in a base ended.
-  uint64_t data_bytes = 0;      // Where the last block of this segment ended.
+  PlaceContext here;
+  PlaceContext in_base;
 };
 
 inline uint64_t pieces_in(uint64_t bytes) {

@@ -12,11 +12,11 @@ enum Position : size_t {
   kVersionAt = 8,
   kTypeAt = 9,
   kFlagsAt = 10,
-  kTagAt = 12,
-  kOffsetAt = 16,
-  kArgumentAt = 24,
-  kBodyBytesAt = 32,
-  kChecksumAt = 36,
+  kBodyBytesAt = 12,
+  kIdentityAt = 16,
+  kOffsetAt = 32,
+  kArgumentAt = 40,
+  kChecksumAt = 48,
 };
 
 constexpr uint16_t kSkippable = 1;
@@ -36,7 +36,7 @@ void store_header(uint8_t* to, const RecordHeader& header) {
   to[kVersionAt] = kVersion;
   to[kTypeAt] = static_cast<uint8_t>(header.type);
   store_le<uint16_t>(to + kFlagsAt, header.skippable ? kSkippable : 0);
-  store_le(to + kTagAt, header.tag);
+  store_hash(to + kIdentityAt, header.identity);
   store_le(to + kOffsetAt, header.offset);
   store_le(to + kArgumentAt, header.argument);
   store_le(to + kBodyBytesAt, header.body_bytes);
@@ -55,7 +55,7 @@ std::optional<RecordHeader> load_header(ByteView bytes) {
   const auto flags = load_le<uint16_t>(from + kFlagsAt);
   const RecordHeader header{.type = static_cast<RecordType>(from[kTypeAt]),
                             .skippable = (flags & kSkippable) != 0,
-                            .tag = load_le<uint32_t>(from + kTagAt),
+                            .identity = load_hash(from + kIdentityAt),
                             .offset = load_le<uint64_t>(from + kOffsetAt),
                             .argument = load_le<uint64_t>(from + kArgumentAt),
                             .body_bytes = load_le<uint32_t>(from + kBodyBytesAt)};

@@ -5,27 +5,29 @@
 #include <array>
 #include <optional>
 
-#include "core/base/bytes.h"
+#include "core/format/hash.h"
 
 namespace harc::format {
 
 inline constexpr std::array<uint8_t, 8> kMarker{0x89, 'H', 'A', 'R', 'C', '\r', '\n', 0x1A};
-inline constexpr size_t kHeaderBytes = 44;
+inline constexpr size_t kHeaderBytes = 56;
 
+// In the order in which they stand. Leaves and branches alternate.
 enum class RecordType : uint8_t {
   start = 1,
   origin = 2,
   segment = 3,  // The argument is the stored size of the page that opens the body.
-  leaf = 4,     // The argument is the offset of the segment whose page this repeats.
-  branch = 5,
-  summary = 6,
-  end = 7,  // The argument is the offset of the summary.
+  index = 4,    // Repeats the origin. The argument is the number of segments.
+  leaf = 5,     // The argument is the offset of the segment whose page this repeats.
+  branch = 6,
+  summary = 7,
+  end = 8,  // The argument is the offset of the summary.
 };
 
 struct RecordHeader {
   RecordType type{};
   bool skippable = false;
-  uint32_t tag = 0;  // The low bits of the archive's identity.
+  Hash128 identity;
   uint64_t offset = 0;
   uint64_t argument = 0;
   uint32_t body_bytes = 0;

@@ -37,8 +37,7 @@ constexpr std::array kOriginFlags{&Origin::solid,          &Origin::full_paths,
                                   &Origin::from_list,      &Origin::no_recursion,
                                   &Origin::exclude_caches, &Origin::one_file_system};
 constexpr std::array kTotals{&Totals::entries,  &Totals::bytes,     &Totals::changed,
-                             &Totals::vanished, &Totals::omissions, &Totals::payload_bytes,
-                             &Totals::segments};
+                             &Totals::vanished, &Totals::omissions, &Totals::payload_bytes};
 
 class FieldWriter {
  public:
@@ -151,7 +150,7 @@ Buffer encode_summary(const Summary& summary) {
       for (const auto member : kTotals) out.number(*summary.totals.*member);
     });
     fields.field(Tag::offsets, [&](WireWriter& out) {
-      out.number(summary.origin_offset);
+      out.number(summary.index_offset);
       out.number(summary.root_offset);
     });
   }
@@ -201,7 +200,7 @@ Summary decode_summary(ByteView bytes) {
         for (const auto member : kTotals) *summary.totals.*member = in.number();
         break;
       case Tag::offsets:
-        summary.origin_offset = in.number(kMaxFileBytes, "an offset");
+        summary.index_offset = in.number(kMaxFileBytes, "an offset");
         summary.root_offset = in.number(kMaxFileBytes, "an offset");
         break;
     }

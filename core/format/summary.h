@@ -24,7 +24,6 @@ struct Totals {
   uint64_t vanished = 0;
   uint64_t omissions = 0;  // Entries that are incomplete, unreadable or lost.
   uint64_t payload_bytes = 0;
-  uint64_t segments = 0;
 
   bool operator==(const Totals&) const = default;
 };
@@ -41,11 +40,10 @@ struct Summary {
   bool unnamed_losses = false;  // Entries are missing of which no row tells.
 
   std::optional<Totals> totals;
-  uint64_t origin_offset = 0;  // Of the second origin record, which follows the last segment.
-  uint64_t root_offset = 0;    // Of the top branch; 0 if there are no rows.
+  uint64_t index_offset = 0;  // Of the record that opens the index.
+  uint64_t root_offset = 0;   // Of the top branch; 0 if there are no rows.
 
   bool is_reproducible() const { return identity.is_zero(); }
-  uint32_t tag() const { return static_cast<uint32_t>(identity.low); }
   bool has_omissions() const { return unnamed_losses || (totals && totals->omissions != 0); }
   // Without totals, any base may be needed.
   bool needs(const Base& base) const { return !totals || base.pieces != 0; }
