@@ -1,0 +1,62 @@
+#include "archiver/fs/acl.h"
+
+#include <linux/posix_acl.h>
+
+#include <algorithm>
+
+namespace harc {
+namespace {
+
+constexpr size_t kVersionBytes = 4;
+constexpr size_t kEntryBytes = 8;
+
+struct AclEntry {
+  uint16_t tag;
+  uint32_t id;
+  uint16_t permissions;
+
+  auto operator<=>(const AclEntry&) const = default;
+};
+
+std::vector<AclEntry> parse(std::string_view acl) {
+  std::vector<AclEntry> entries;
+  for (size_t at = kVersionBytes; at + kEntryBytes <= acl.size(); at += kEntryBytes) {
+    const uint8_t* from = as_bytes(acl).data() + at;
+    entries.push_back(
+        {load_le<uint16_t>(from), load_le<uint32_t>(from + 4), load_le<uint16_t>(from + 2)});
+  }
+  return entries;
+}
+
+}  // namespace
+
+std::string map_acl_ids(std::string_view acl,
+                        const std::function<uint32_t(OwnerKind, uint32_t)>& map) {
+  std::vector<AclEntry> entries = parse(acl);
+  for (AclEntry& entry : entries) {
+    if (entry.tag == ACL_USER) entry.id = map(OwnerKind::user, entry.id);
+    if (entry.tag == ACL_GROUP) entry.id = map(OwnerKind::group, entry.id);
+  }
+  std::ranges::sort(entries);
+  std::string mapped(acl);
+  for (size_t i = 0; i < entries.size(); ++i) {
+    auto* to = reinterpret_cast<uint8_t*>(mapped.data()) + kVersionBytes + i * kEntryBytes;
+    store_le(to, entries[i].tag);
+    store_le(to + 2, entries[i].permissions);
+    store_le(to + 4, entries[i].id);
+  }
+  return mapped;
+}
+
+uint32_t mode_without_acl(const format::Entry& entry) {
+  uint32_t mode = entry.mode;
+  for (const format::Attribute& attribute : entry.attributes) {
+    if (attribute.name != kAccessAcl) continue;
+    for (const AclEntry& granted : parse(attribute.value)) {
+      if (granted.tag == ACL_GROUP_OBJ) mode &= ~070U | uint32_t{granted.permissions} << 3;
+    }
+  }
+  return mode;
+}
+
+}  // namespace harc

@@ -1,0 +1,28 @@
+// POSIX ACLs as the kernel spells them in attributes: a version, then entries of a 16-bit tag,
+// 16 bits of permissions and a 32-bit id. They are stored as they come, and opened only for ids.
+#pragma once
+
+#include <functional>
+
+#include "core/format/entry.h"
+
+namespace harc {
+
+inline constexpr std::string_view kAccessAcl = "system.posix_acl_access";
+inline constexpr std::string_view kDefaultAcl = "system.posix_acl_default";
+
+inline bool is_acl(const format::Attribute& attribute) {
+  return attribute.name == kAccessAcl || attribute.name == kDefaultAcl;
+}
+
+enum class OwnerKind { user, group };
+
+// Gives the ACL with each named user's and group's id replaced by map(kind, id).
+std::string map_acl_ids(std::string_view acl,
+                        const std::function<uint32_t(OwnerKind, uint32_t)>& map);
+
+// Under an ACL, a mode's group bits are the mask. This is the mode that grants the group no more
+// than it had, for when the ACL is not restored.
+uint32_t mode_without_acl(const format::Entry& entry);
+
+}  // namespace harc

@@ -1,0 +1,30 @@
+// Between what stat says and what an entry records.
+#pragma once
+
+#include "archiver/fs/io.h"
+#include "core/format/entry.h"
+
+namespace harc {
+
+inline format::Time time_of(const timespec& time) {
+  return {time.tv_sec, static_cast<uint32_t>(time.tv_nsec)};
+}
+
+format::Time current_time();
+
+format::EntryType type_of(const io::Stat& status);
+mode_t type_bits(format::EntryType type);
+
+// Sets the type, mode, owner, mtime, device numbers and a regular file's size.
+void describe(const io::Stat& status, format::Entry& entry);
+
+inline format::Stamp stamp_of(const io::Stat& status) {
+  return {time_of(status.st_ctim), status.st_ino};
+}
+
+// Whether the file takes less room than its size, and so may have holes.
+inline bool looks_sparse(const io::Stat& status) {
+  return status.st_blocks < (status.st_size + 511) / 512;
+}
+
+}  // namespace harc

@@ -1,0 +1,28 @@
+// The system's users and groups, each asked for once. Thread-safe.
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "archiver/fs/acl.h"
+
+namespace harc {
+
+class Owners {
+ public:
+  // Empty for a number without a name.
+  std::string name_of(OwnerKind kind, uint32_t id);
+  std::optional<uint32_t> id_of(OwnerKind kind, const std::string& name);
+
+  // Adds the names of every owner that the page's rows and their ACLs mention.
+  void name_owners_in(format::Page& page);
+
+ private:
+  std::mutex mutex_;
+  std::map<std::pair<OwnerKind, uint32_t>, std::string> names_;
+  std::map<std::pair<OwnerKind, std::string>, std::optional<uint32_t>> ids_;
+};
+
+}  // namespace harc

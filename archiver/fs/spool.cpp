@@ -1,0 +1,58 @@
+#include "archiver/fs/spool.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+
+namespace harc {
+namespace {
+
+// Enough for the index of about 100,000 entries.
+constexpr size_t kMemoryBytes = size_t{4} << 20;
+
+io::File try_scratch_file(const std::string& directory) {
+  io::File file = io::try_open(AT_FDCWD, directory.c_str(), O_TMPFILE | O_RDWR, 0600);
+  if (file) return file;
+  std::string name = directory + "/.harc-scratch-XXXXXX";
+  file = io::File(::mkostemp(name.data(), O_CLOEXEC));
+  if (file) ::unlink(name.c_str());
+  return file;
+}
+
+}  // namespace
+
+io::File open_scratch_file(const std::string& directory) {
+  const char* chosen = std::getenv("TMPDIR");
+  for (const char* candidate : {directory.c_str(), chosen, "/var/tmp", "/tmp"}) {
+    if (candidate == nullptr || *candidate == '\0') continue;
+    if (io::File file = try_scratch_file(candidate)) return file;
+  }
+  throw io::SystemError(errno, "create a temporary file");
+}
+
+void Spool::append(ByteView bytes) {
+  if (memory_.size() + bytes.size() > kMemoryBytes) {
+    io::or_fail("cannot write a temporary file", [&] {
+      if (!file_) file_ = open_scratch_file(directory_);
+      io::write_at(file_.get(), spilled_bytes_, memory_.view());
+    });
+    spilled_bytes_ += memory_.size();
+    memory_.clear();
+  }
+  memory_.reserve(kMemoryBytes);
+  memory_.append(bytes);
+}
+
+void Spool::read(uint64_t offset, size_t count, Buffer& into) const {
+  into.resize(offset < spilled_bytes_ ? std::min<uint64_t>(count, spilled_bytes_ - offset) : 0);
+  if (!into.empty()) {
+    io::or_fail("cannot read a temporary file", [&] {
+      if (io::read_at(file_.get(), offset, into.span()) != into.size())
+        throw io::SystemError(EIO, "read");
+    });
+  }
+  if (into.size() == count) return;
+  into.append(memory_.view().subspan(offset + into.size() - spilled_bytes_, count - into.size()));
+}
+
+}  // namespace harc

@@ -1,0 +1,135 @@
+#include "archiver/run/pipeline.h"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/parallel_pipeline.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <atomic>
+#include <ctime>
+#include <utility>
+
+#include "core/base/error.h"
+
+namespace harc {
+namespace {
+
+// Books the CPU time of each stage. Work that a plan shares out counts as parallel.
+class TimedStages {
+ public:
+  TimedStages(size_t threads, const Stages& stages) : threads_(threads), stages_(stages) {}
+
+  static thread_local TimedStages* planning;
+
+  bool plan(size_t token) {
+    struct Scope {
+      TimedStages* outer;
+      ~Scope() { planning = outer; }
+    } scope{std::exchange(planning, this)};
+    bool planned = false;
+    timed(plan_, [&] { planned = stages_.plan(token); });
+    return planned;
+  }
+
+  void work(size_t token, size_t worker) {
+    timed(parallel_, [&] { stages_.work(token, worker); });
+  }
+
+  void commit(size_t token) {
+    timed(commit_, [&] { stages_.commit(token); });
+  }
+
+  void share_out(size_t count, const std::function<void(size_t)>& part) {
+    const auto run_part = [&](size_t i) { timed(parallel_, [&] { part(i); }); };
+    timed(shared_by_plan_, [&] {
+      if (threads_ == 1) {
+        for (size_t i = 0; i < count; ++i) run_part(i);
+      } else {
+        // Without isolation, the planner could take up a whole token while it waits here.
+        tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, count, run_part); });
+      }
+    });
+  }
+
+  Stats stats() const { return {threads_, plan_ - shared_by_plan_, parallel_, commit_}; }
+
+ private:
+  template <typename Work>
+  static void timed(std::atomic<double>& account, Work run) {
+    const double start = thread_cpu_seconds();
+    run();
+    account.fetch_add(thread_cpu_seconds() - start, std::memory_order_relaxed);
+  }
+
+  size_t threads_;
+  const Stages& stages_;
+  std::atomic<double> plan_ = 0;
+  std::atomic<double> shared_by_plan_ = 0;
+  std::atomic<double> parallel_ = 0;
+  std::atomic<double> commit_ = 0;
+};
+
+thread_local TimedStages* TimedStages::planning = nullptr;
+
+void run_on_threads(size_t threads, TimedStages& stages) {
+  const size_t tokens = token_count(threads);
+  size_t planned = 0;
+  size_t committed = 0;
+  bool exhausted = false;
+  // Tokens leave in the order in which they enter, so their numbers can simply go round.
+  const auto plan = [&](tbb::flow_control& control) {
+    const size_t token = planned % tokens;
+    exhausted = !stages.plan(token);
+    if (exhausted) {
+      control.stop();
+    } else {
+      ++planned;
+    }
+    return token;
+  };
+  const auto work = [&](size_t token) {
+    stages.work(token, static_cast<size_t>(tbb::this_task_arena::current_thread_index()));
+    return token;
+  };
+  const auto commit = [&](size_t token) {
+    stages.commit(token);
+    ++committed;
+  };
+  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(static_cast<int>(threads)).execute([&] {
+    tbb::parallel_pipeline(
+        tokens, tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, plan) &
+                    tbb::make_filter<size_t, size_t>(tbb::filter_mode::parallel, work) &
+                    tbb::make_filter<size_t, void>(tbb::filter_mode::serial_in_order, commit));
+  });
+  // A pipeline that was cancelled from outside returns as if it had finished.
+  if (!exhausted || committed != planned) throw Error(Error::Kind::failed, "the run was cancelled");
+}
+
+}  // namespace
+
+Stats run_pipeline(size_t threads, const Stages& stages) {
+  TimedStages timed(threads, stages);
+  if (threads > 1) {
+    run_on_threads(threads, timed);
+  } else {
+    while (timed.plan(0)) {
+      timed.work(0, 0);
+      timed.commit(0);
+    }
+  }
+  return timed.stats();
+}
+
+void share_out(size_t count, const std::function<void(size_t)>& work) {
+  if (TimedStages::planning != nullptr) return TimedStages::planning->share_out(count, work);
+  for (size_t i = 0; i < count; ++i) work(i);
+}
+
+double thread_cpu_seconds() {
+  timespec time{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
+}
+
+}  // namespace harc
