@@ -7,6 +7,8 @@
 
 namespace harc {
 
+class Reader;
+
 struct VerifyResult {
   uint64_t entries = 0;
   uint64_t bytes = 0;
@@ -15,5 +17,6 @@ struct VerifyResult {
 
 // Each affected file goes to the report.
 VerifyResult verify(const ReadOptions& options, Report& report);
+VerifyResult verify(Reader& reader, size_t threads, Report& report);
 
 }  // namespace harc

@@ -1,0 +1,153 @@
+#include "archiver/read/bases.h"
+
+#include "archiver/read/file_source.h"
+#include "core/base/escape.h"
+#include "core/format/wire.h"
+
+namespace harc {
+namespace {
+
+// A long chain must not use up a low limit on open files. Opening one again is cheap.
+constexpr size_t kMaxOpenBases = 6;
+
+template <typename Map>
+Map pieces_by_hash(const std::shared_ptr<const ArchiveFile>& file) {
+  Map pieces;
+  Report ignored;  // A piece that cannot be found is reported by whoever needs it.
+  const std::unique_ptr<SegmentSource> source = open_file_source(file, Care::quick, ignored);
+  while (const std::shared_ptr<const Segment> segment = source->next()) {
+    for (const format::Entry& row : segment->page.rows) {
+      for (format::Extent extent : row.extents) {
+        if (!extent.is_data() || extent.block.base != 0) continue;
+        extent.block.offset += segment->data_offset;
+        pieces.try_emplace({extent.hash, extent.length}, extent);
+      }
+    }
+  }
+  return pieces;
+}
+
+}  // namespace
+
+Bases::Bases(std::vector<format::Base> bases, std::vector<std::string> folders)
+    : bases_(std::move(bases)), folders_(std::move(folders)) {}
+
+void Bases::supply(uint32_t number, ArchiveInFolder archive) {
+  const std::lock_guard lock(mutex_);
+  searches_[number].copies.push_back({std::move(archive)});
+  searches_[number].tried_name = true;
+}
+
+bool Bases::exists(uint32_t number) {
+  const std::lock_guard lock(mutex_);
+  return copy_of(number, 0) != nullptr;
+}
+
+std::vector<ArchiveInFolder> Bases::find_all(uint32_t number) {
+  const std::lock_guard lock(mutex_);
+  std::vector<ArchiveInFolder> found;
+  while (const Copy* copy = copy_of(number, found.size())) found.push_back(copy->archive);
+  return found;
+}
+
+std::string Bases::missing_message(uint32_t number) const {
+  if (number > bases_.size()) return "it needs a base whose identity is lost";
+  const format::Base& base = bases_[number - 1];
+  return "the base " + quote(base.name) + " (identity " + format::to_hex(base.identity) +
+         ") is missing, or another archive has taken its place";
+}
+
+void Bases::read(const format::Extent& extent, Buffer& room,
+                 const std::function<void(const format::Extent&, ByteView)>& use) {
+  std::optional<std::string> damage;
+  for (size_t copy = 0; const std::optional<Located> found = locate(extent, copy); ++copy) {
+    damage = damage_in([&] {
+      if (!found->extent) format::throw_damaged("a block was lost before it was salvaged");
+      const format::BlockRef& block = found->extent->block;
+      use(*found->extent, found->file->read(block.offset, block.stored_bytes, room));
+    });
+    if (!damage) return;
+    damage = "in the base " + quote(found->file->path()) + ", " + *damage;
+  }
+  if (damage) format::throw_damaged(*damage);
+  throw MissingBase(missing_message(extent.block.base));
+}
+
+bool Bases::holds(const format::Extent& extent) {
+  {
+    const std::lock_guard lock(mutex_);
+    const Copy* first = copy_of(extent.block.base, 0);
+    if (first == nullptr || !first->archive.summary.salvaged) return first != nullptr;
+  }
+  const std::optional<Located> found = locate(extent, 0);
+  return found && found->extent;
+}
+
+std::optional<Bases::Located> Bases::locate(const format::Extent& extent, size_t copy_number) {
+  const std::lock_guard lock(mutex_);
+  Copy* copy = copy_of(extent.block.base, copy_number);
+  if (copy == nullptr) return std::nullopt;
+  Located located{open(*copy), extent};
+  if (!copy->archive.summary.salvaged) return located;
+  auto& moved = copy->moved_pieces;
+  if (!moved) moved = pieces_by_hash<std::map<PieceKey, format::Extent>>(located.file);
+  const auto found = moved->find({extent.hash, extent.length});
+  located.extent = found == moved->end() ? std::nullopt : std::optional(found->second);
+  return located;
+}
+
+Bases::Copy* Bases::copy_of(uint32_t number, size_t copy_number) {
+  if (number > bases_.size()) return nullptr;
+  const format::Base& base = bases_[number - 1];
+  Search& search = searches_[number];
+  if (!std::exchange(search.tried_name, true) && base.name.find('/') == std::string::npos) {
+    for (const std::string& folder : folders_) {
+      std::optional<ArchiveInFolder> archive = identify_archive(format::join(folder, base.name));
+      if (archive && archive->summary.identity == base.identity)
+        search.copies.push_back({std::move(*archive)});
+    }
+  }
+  if (copy_number >= search.copies.size() && !std::exchange(search.tried_folders, true))
+    search_folders(number);
+  return copy_number < search.copies.size() ? &search.copies[copy_number] : nullptr;
+}
+
+void Bases::search_folders(uint32_t number) {
+  if (!in_folders_) {
+    in_folders_.emplace();
+    for (const std::string& folder : folders_) {
+      try {
+        std::ranges::move(archives_in(folder), std::back_inserter(*in_folders_));
+      } catch (const io::SystemError&) {
+        continue;  // What matters is reported as a missing base.
+      }
+    }
+  }
+  std::deque<Copy>& copies = searches_[number].copies;
+  for (const ArchiveInFolder& archive : *in_folders_) {
+    if (archive.summary.identity == bases_[number - 1].identity &&
+        std::ranges::none_of(copies,
+                             [&](const Copy& copy) { return copy.archive.id == archive.id; })) {
+      copies.push_back({archive});
+    }
+  }
+}
+
+std::shared_ptr<const ArchiveFile> Bases::open(Copy& copy) {
+  if (copy.file) return copy.file;
+  if (open_copies_.size() == kMaxOpenBases) {
+    open_copies_.front()->file.reset();
+    open_copies_.pop_front();
+  }
+  const std::string& path = copy.archive.path;
+  try {
+    copy.file = std::make_shared<ArchiveFile>(
+        io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK), path);
+  } catch (const io::SystemError& error) {
+    throw MissingBase("cannot open the base " + quote(path) + ": " + error.cause());
+  }
+  open_copies_.push_back(&copy);
+  return copy.file;
+}
+
+}  // namespace harc

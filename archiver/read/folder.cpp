@@ -1,0 +1,37 @@
+#include "archiver/read/folder.h"
+
+#include "archiver/fs/paths.h"
+#include "archiver/read/archive_file.h"
+
+namespace harc {
+
+bool is_partial_name(std::string_view name) {
+  const size_t infix = name.rfind(kPartialInfix);
+  if (infix == std::string_view::npos) return false;
+  const std::string_view digits = name.substr(infix + kPartialInfix.size());
+  return digits.size() == kPartialDigits &&
+         digits.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+}
+
+std::optional<ArchiveInFolder> identify_archive(const std::string& path) {
+  try {
+    const std::optional<ArchiveFile> file = open_archive_file(path);
+    std::optional<format::Summary> summary = file ? file->any_summary() : std::nullopt;
+    if (!summary) return std::nullopt;
+    return ArchiveInFolder{path, io::id_of(file->status()), std::move(*summary)};
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+std::vector<ArchiveInFolder> archives_in(const std::string& folder) {
+  std::vector<ArchiveInFolder> archives;
+  for (const std::string& path : files_in(folder)) {
+    if (is_partial_name(path)) continue;
+    if (std::optional<ArchiveInFolder> archive = identify_archive(path))
+      archives.push_back(std::move(*archive));
+  }
+  return archives;
+}
+
+}  // namespace harc

@@ -1,0 +1,88 @@
+#include "archiver/read/listing.h"
+
+#include "archiver/read/selected_rows.h"
+
+namespace harc {
+namespace {
+
+std::string name_in(const format::OwnerNames& names, uint32_t id) {
+  const auto found = names.find(id);
+  return found == names.end() ? std::string() : found->second;
+}
+
+uint64_t stored_share(const format::Extent& extent) {
+  const format::BlockRef& block = extent.block;
+  if (block.base != 0) return 0;
+  if (block.shared_bytes == 0) return block.stored_bytes;
+  const auto share_until = [&](uint64_t offset) {
+    return offset * block.stored_bytes / block.shared_bytes;
+  };
+  return share_until(extent.offset_in_block + extent.bytes_in_block()) -
+         share_until(extent.offset_in_block);
+}
+
+}  // namespace
+
+struct Listing::State {
+  State(const ReadOptions& options, const Selection& selection, Report& to)
+      : report(to), reader(options, Care::quick, to), rows(reader, selection, false, to) {}
+
+  Report& report;
+  Reader reader;
+  SelectedRows rows;
+};
+
+Listing::Listing(const ReadOptions& options, const Selection& selection, Report& report)
+    : state_(std::make_unique<State>(options, selection, report)) {}
+
+Listing::~Listing() = default;
+
+std::optional<ListedEntry> Listing::next() {
+  ListedEntry listed;
+  format::ContentHash hash;
+  std::vector<format::Attribute> attributes;
+  while (const std::optional<Row> row = state_->rows.next()) {
+    const format::Entry& entry = *row->entry;
+    if (entry.start == 0) attributes = entry.attributes;
+    uint64_t offset = entry.start;
+    for (const format::Extent& extent : entry.extents) {
+      hash.add_piece(offset, extent.hash);
+      listed.stored_bytes += stored_share(extent);
+      offset += extent.length;
+    }
+    if (entry.continues) continue;
+    listed.entry = entry;
+    listed.entry.start = 0;
+    listed.entry.extents.clear();
+    listed.entry.attributes = std::move(attributes);
+    listed.user = name_in(row->segment->page.users, entry.uid);
+    listed.group = name_in(row->segment->page.groups, entry.gid);
+    if (entry.has_content() && entry.is_present()) listed.content_hash = hash.finish(entry.size);
+    report_status(entry, state_->report);
+    return listed;
+  }
+  return std::nullopt;
+}
+
+const format::Summary& Listing::summary() const {
+  return state_->reader.summary();
+}
+
+const format::Origin& Listing::origin() const {
+  return state_->reader.source().origin();
+}
+
+uint64_t Listing::archive_bytes() const {
+  return state_->reader.source().archive_bytes();
+}
+
+std::vector<std::string> Listing::locate_bases() const {
+  std::vector<std::string> paths;
+  for (uint32_t number = 1; number <= summary().bases.size(); ++number) {
+    const std::vector<ArchiveInFolder> copies = state_->reader.bases().find_all(number);
+    paths.push_back(copies.empty() ? std::string() : copies[0].path);
+  }
+  return paths;
+}
+
+}  // namespace harc

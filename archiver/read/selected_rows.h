@@ -1,0 +1,59 @@
+// The rows that a selection takes. Literal paths are sought through the index, so the cost does
+// not depend on the size of the archive.
+#pragma once
+
+#include <deque>
+
+#include "archiver/read/reader.h"
+#include "archiver/select/pattern_set.h"
+
+namespace harc {
+
+class SelectedRows {
+ public:
+  // With `for_restoring`, the directories above what is taken come too, and hard-link leaders
+  // that are passed over in a pipe are kept.
+  SelectedRows(Reader& reader, const Selection& selection, bool for_restoring, Report& report);
+
+  // At the end, reports what matched nothing and what the archive says is missing.
+  std::optional<Row> next();
+
+ private:
+  struct Wish {
+    std::string given;
+    std::string path;    // Of an --only.
+    PatternSet pattern;  // Of an --include.
+    bool met = false;
+  };
+
+  // What the patterns say of a path, which everything below it inherits.
+  struct Verdict {
+    size_t path_bytes = 0;
+    bool included = false;
+    bool excluded = false;
+  };
+
+  void advance();
+  bool takes(const format::Entry& entry);
+  bool is_wished(const std::string& path);
+  Verdict judge(const format::Entry& entry);
+  Verdict judge_name(std::string_view path, bool is_directory, Verdict inherited);
+  void pass_over(const Row& row);
+  void finish();
+
+  Reader& reader_;
+  Report& report_;
+  bool for_restoring_;
+  bool finished_ = false;
+  std::vector<Wish> only_;  // Sorted.
+  std::vector<Wish> includes_;
+  PatternSet include_;
+  PatternSet exclude_;
+  std::vector<std::string> stops_;  // Sorted: the literal paths, and the directories above them.
+  std::string judged_path_;
+  std::vector<Verdict> verdicts_;  // For each name of `judged_path_`.
+  std::vector<Row> parents_;       // Passed over, until something below them is taken.
+  std::deque<Row> ready_;
+};
+
+}  // namespace harc

@@ -1,0 +1,25 @@
+// What one pass over a damaged archive finds, in place of its index.
+#pragma once
+
+#include <map>
+
+#include "archiver/read/archive_file.h"
+#include "core/format/branch.h"
+
+namespace harc {
+
+struct Survey {
+  bool found_records = false;
+  bool found_end = false;
+  // One intact copy of each page, in order. `record_offset` is where that copy now lies.
+  std::vector<format::Child> pages;
+  bool has_all_pages = false;
+  format::Summary summary;  // At the least, the identity.
+  format::Origin origin;
+  // From each of these offsets on, position less offset (modulo 2^64) is this.
+  std::map<uint64_t, uint64_t> shifts;
+};
+
+Survey survey(const ArchiveFile& file);
+
+}  // namespace harc

@@ -1,0 +1,93 @@
+#include "archiver/read/verify.h"
+
+#include "archiver/read/piece_reader.h"
+#include "archiver/read/selected_rows.h"
+#include "archiver/read/slicer.h"
+#include "archiver/run/pipeline.h"
+#include "archiver/run/threads.h"
+
+namespace harc {
+namespace {
+
+struct Job {
+  std::vector<Slice> slices;
+  std::vector<std::optional<Damage>> damage;  // For each slice.
+};
+
+// Turns checked slices, in order, into one verdict for each name.
+class Tally {
+ public:
+  explicit Tally(Report& report) : report_(report) {}
+
+  void add(const Slice& slice, const std::optional<Damage>& damage) {
+    if (!file_damage_) file_damage_ = damage;
+    report_.bytes_done += slice.bytes();
+    if (!slice.is_last) return;
+    const format::Entry& entry = slice.entry();
+    std::optional<Damage> verdict = std::exchange(file_damage_, std::nullopt);
+    if (entry.leads_group && entry.has_content() && entry.is_present())
+      leaders_[entry.path] = verdict;
+    if (!entry.leader.empty() && entry.type == format::EntryType::file && entry.is_present()) {
+      const auto leader = leaders_.find(entry.leader);
+      verdict = leader != leaders_.end()
+                    ? leader->second
+                    : Damage{.detail = "the file that it is a hard link to is lost"};
+    }
+    report_status(entry, report_);
+    if (verdict) {
+      report_.problem(verdict->kind, entry.path, verdict->detail);
+    } else if (entry.is_present()) {
+      report_.entry(entry.path);
+      ++result.entries;
+      if (entry.has_content()) result.bytes += entry.size;
+    }
+  }
+
+  VerifyResult result;
+
+ private:
+  Report& report_;
+  std::optional<Damage> file_damage_;
+  std::map<std::string, std::optional<Damage>> leaders_;
+};
+
+}  // namespace
+
+VerifyResult verify(Reader& reader, size_t threads, Report& report) {
+  if (reader.summary().totals) report.bytes_total = reader.summary().totals->bytes;
+  SelectedRows rows(reader, {}, false, report);
+  Slicer slicer([&] { return rows.next(); });
+  std::vector<Job> jobs(token_count(threads));
+  std::deque<PieceReader> workers;
+  while (workers.size() < threads) workers.emplace_back(reader);
+  Tally tally(report);
+
+  const auto check = [&](size_t token, size_t worker) {
+    Job& job = jobs[token];
+    job.damage.clear();
+    for (const Slice& slice : job.slices) {
+      job.damage.push_back(catch_damage([&] {
+        for (const format::Extent& extent : slice.extents) {
+          if (extent.is_data()) workers[worker].read(*slice.row.segment, extent);
+        }
+      }));
+    }
+  };
+  const auto count = [&](size_t token) {
+    Job& job = jobs[token];
+    for (size_t i = 0; i < job.slices.size(); ++i) tally.add(job.slices[i], job.damage[i]);
+    job.slices.clear();
+  };
+  const Stats stats = run_pipeline(
+      threads, {[&](size_t token) { return slicer.fill(jobs[token].slices); }, check, count});
+  tally.result.stats = stats;
+  return tally.result;
+}
+
+VerifyResult verify(const ReadOptions& options, Report& report) {
+  const size_t threads = choose_threads(options.threads);
+  Reader reader(options, Care::thorough, report);
+  return verify(reader, threads, report);
+}
+
+}  // namespace harc
