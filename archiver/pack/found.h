@@ -1,0 +1,38 @@
+// An entry as the walk saw it, and the way back to it on disk.
+#pragma once
+
+#include "archiver/fs/directory_cursor.h"
+#include "archiver/pack/sources.h"
+
+namespace harc {
+
+struct Found {
+  std::string path;  // As stored.
+  const Start* start = nullptr;
+  io::Stat stat{};  // If the entry is not present, only its type, and that may be a guess.
+  format::Status status = format::Status::ok;
+  std::string note;
+
+  bool is_present() const { return status <= format::Status::incomplete; }
+  bool is_stream() const { return start->kind == Start::Kind::stream; }
+  bool is_file() const { return is_present() && S_ISREG(stat.st_mode); }
+  const char* name() const { return terminated_name(start->location_of(path)); }
+};
+
+// An error that says the entry is gone, or that a link or file now stands in its way, means
+// that it vanished. Any other makes it unreadable.
+format::Status status_after(const io::SystemError& error);
+
+// For one thread at a time.
+class SourceCursor {
+ public:
+  // The directory that holds `found`, valid until the next call. Throws io::SystemError, or ends
+  // the run if a named source is no longer where it was.
+  int directory_of(const Found& found);
+
+ private:
+  const Start* start_ = nullptr;
+  DirectoryCursor cursor_;
+};
+
+}  // namespace harc

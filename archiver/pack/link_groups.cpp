@@ -1,0 +1,74 @@
+#include "archiver/pack/link_groups.h"
+
+#include "archiver/fs/metadata.h"
+#include "archiver/pack/walker.h"
+
+namespace harc {
+namespace {
+
+bool has_other_names(const Found& found) {
+  return found.is_present() && !S_ISDIR(found.stat.st_mode) && found.stat.st_nlink > 1;
+}
+
+bool has_failed_to_lead(const Task& task, const format::Entry& last_row) {
+  return task.leads_group && !(last_row.leads_group && last_row.is_present());
+}
+
+}  // namespace
+
+void LinkFinder::count_links_in(const Sources& sources) {
+  counted_.emplace();
+  Report ignored;
+  Walker walker(sources, ignored);
+  while (const std::optional<Found> found = walker.next()) {
+    if (has_other_names(*found)) ++(*counted_)[io::id_of(found->stat)];
+  }
+}
+
+void LinkFinder::assign(Task& task) {
+  Found& found = task.found;
+  if (!has_other_names(found)) return;
+  const io::Stat& status = found.stat;
+  const io::FileId id = io::id_of(status);
+  const nlink_t names = counted_ ? (*counted_)[id] : status.st_nlink;
+  if (names <= 1) return;
+  if (const auto known = groups_.find(id); known != groups_.end()) {
+    Group& group = known->second;
+    if (group.mode == status.st_mode && group.size == status.st_size &&
+        group.mtime == time_of(status.st_mtim)) {
+      task.leader = group.leader;
+      if (--group.names_left == 0) groups_.erase(known);
+      return;
+    }
+    // The number may belong to a new file by now, and a link would give it another's content.
+    found.status = format::Status::changed;
+    found.note = "it changed after an earlier link to it was read, so it is stored again";
+  }
+  task.leads_group = true;
+  groups_[id] = {found.path, names - 1, status.st_mode, status.st_size, time_of(status.st_mtim)};
+}
+
+bool LeaderRepair::is_needed_for(const Batch& batch) const {
+  for (size_t i = 0; i < batch.tasks.size(); ++i) {
+    const Task& task = batch.tasks[i];
+    if (has_failed_to_lead(task, batch.page.rows[i]) || successors_.contains(task.leader))
+      return true;
+  }
+  return false;
+}
+
+void LeaderRepair::note(const Task& task, const format::Entry& last_row) {
+  if (has_failed_to_lead(task, last_row)) successors_.try_emplace(task.found.path);
+}
+
+void LeaderRepair::reassign(Task& task) {
+  for (auto failed = successors_.find(task.leader); failed != successors_.end();
+       failed = successors_.find(task.leader)) {
+    task.leader = failed->second;
+    if (!task.leader.empty()) continue;
+    failed->second = task.found.path;
+    task.leads_group = true;
+  }
+}
+
+}  // namespace harc

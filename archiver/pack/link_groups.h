@@ -1,0 +1,43 @@
+// Hard links. The planner takes the first name of an inode for the leader of its group, before
+// anything is read. If that name then fails, the committer makes the next one the leader.
+#pragma once
+
+#include <map>
+
+#include "archiver/pack/batch.h"
+
+namespace harc {
+
+// For the planner.
+class LinkFinder {
+ public:
+  // Walks the sources once, so that links outside them make no difference to the archive.
+  void count_links_in(const Sources& sources);
+  void assign(Task& task);
+
+ private:
+  struct Group {
+    std::string leader;
+    nlink_t names_left = 0;
+    mode_t mode = 0;
+    off_t size = 0;
+    format::Time mtime;
+  };
+
+  std::map<io::FileId, Group> groups_;
+  std::optional<std::map<io::FileId, nlink_t>> counted_;
+};
+
+// For the committer.
+class LeaderRepair {
+ public:
+  // Whether a batch of small entries has a failed leader, or a link to one.
+  bool is_needed_for(const Batch& batch) const;
+  void note(const Task& task, const format::Entry& last_row);
+  void reassign(Task& task);
+
+ private:
+  std::map<std::string, std::string> successors_;  // Empty until one is found.
+};
+
+}  // namespace harc

@@ -1,0 +1,193 @@
+#include "archiver/pack/pack.h"
+
+#include <zstd.h>
+
+#include <thread>
+
+#include "archiver/fs/metadata.h"
+#include "archiver/fs/paths.h"
+#include "archiver/pack/batcher.h"
+#include "archiver/pack/committer.h"
+#include "archiver/pack/guards.h"
+#include "archiver/pack/identity.h"
+#include "archiver/pack/walker.h"
+#include "archiver/read/verify.h"
+#include "archiver/run/pipeline.h"
+#include "archiver/run/threads.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+void check_options(const PackOptions& options) {
+  const auto refuse_if = [](bool wrong, const std::string& message) {
+    if (wrong) throw Error(Error::Kind::usage, message);
+  };
+  const SourceOptions& source = options.source;
+  const auto stdin_readers =
+      std::ranges::count_if(source.streams, [](const StreamSource& s) { return !s.command; }) +
+      (source.files_from == "-" ? 1 : 0);
+  refuse_if(source.sources.empty() && source.streams.empty() && !source.files_from,
+            "nothing to pack: name a source and then the archive");
+  refuse_if(options.archive.empty(), "the archive's name is empty");
+  refuse_if(stdin_readers > 1, "standard input can be read only once");
+  refuse_if(!options.since.empty() && !options.reuse.empty(),
+            "--since and --reuse exclude each other");
+  refuse_if(
+      options.reproducible && !(options.since.empty() && options.reuse.empty()),
+      "--reproducible excludes --since and --reuse, whose bytes depend on an earlier archive");
+  refuse_if(options.verify && options.archive == "-",
+            "--verify cannot read back an archive that goes to standard output");
+  refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
+            "zstd's levels end at " + std::to_string(ZSTD_maxCLevel()));
+  refuse_if(options.archive_mode > 0777, "an archive's mode is at most 777");
+}
+
+std::unique_ptr<History> open_history(const PackOptions& options, const Target& target,
+                                      Report& report) {
+  if (options.reuse == options.archive && !target.existing) {
+    report.problem(ProblemKind::notice, "",
+                   target.name + " does not exist yet, so nothing is reused");
+    return nullptr;
+  }
+  if (options.since.empty() && options.reuse.empty()) return nullptr;
+  return std::make_unique<History>(options, report);
+}
+
+// Walks the sources, and tells `visit` of each entry as a pack would store it.
+template <typename Visit>
+format::Totals tally(const Sources& sources, Report& report, Visit visit) {
+  format::Summary summary{.totals = format::Totals{}};
+  Walker walker(sources, report);
+  LinkFinder links;
+  while (std::optional<Found> found = walker.next()) {
+    Task task{std::move(*found)};
+    links.assign(task);
+    const format::Entry row = row_of(task);
+    format::count_row(row, summary);
+    if (!visit(row)) break;
+  }
+  return *summary.totals;
+}
+
+PackResult rehearse(const Sources& sources, const ShrinkGuard& guard, Report& report) {
+  const format::Totals totals = tally(sources, report, [&](const format::Entry& row) {
+    report_status(row, report);
+    if (row.is_present()) report.entry(row.path);
+    return true;
+  });
+  if (sources.origin.streams.empty()) guard.check(totals);
+  return {.entries = totals.entries, .bytes = totals.bytes};
+}
+
+std::jthread start_estimate(const Sources& sources, Report& report) {
+  return std::jthread([&](const std::stop_token& stop) {
+    try {
+      Report ignored;
+      report.bytes_total = tally(sources, ignored, [&](const format::Entry&) {
+                             return !stop.stop_requested();
+                           }).bytes;
+    } catch (const std::exception&) {
+      return;  // The real walk meets the same trouble, and reports it.
+    }
+  });
+}
+
+PackResult write_segments(PackContext& context, const Sources& sources, History* history,
+                          ArchiveWriter& writer, size_t threads) {
+  const std::jthread estimate =
+      context.options.estimate_total ? start_estimate(sources, context.report) : std::jthread();
+  Walker walker(sources, context.report);
+  LinkFinder links;
+  if (context.options.reproducible) links.count_links_in(sources);
+  const auto feed = [&]() -> std::optional<Task> {
+    std::optional<Found> found = walker.next();
+    if (!found) return std::nullopt;
+    Task task{std::move(*found)};
+    links.assign(task);
+    if (history != nullptr && task.has_content()) task.previous = history->previous_of(task.found);
+    return task;
+  };
+  Batcher batcher(context, feed, false);
+  std::vector<Batch> batches(token_count(threads));
+  std::deque<BatchEncoder> encoders;
+  while (encoders.size() < threads) encoders.emplace_back(context);
+  Committer committer(context, writer);
+
+  const Stats stats = run_pipeline(
+      threads, {[&](size_t token) { return batcher.fill(batches[token]); },
+                [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
+                [&](size_t token) { committer.commit(batches[token]); }});
+  return {.bytes_read = committer.bytes_read(), .stats = stats};
+}
+
+void read_back(const PartialFile& file, const Target& target, const History* base, size_t threads) {
+  // So that what is checked is what the disk holds, if it has been flushed.
+  ::posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
+  Report findings;
+  findings.on_problem = [&](const Problem& problem) {
+    if (outcome_of(problem.kind) < Outcome::damaged) return;
+    throw Error(base != nullptr ? Error::Kind::invalid : Error::Kind::failed,
+                target.name + " failed its verification and was not published: " +
+                    (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
+  };
+  auto archive = io::or_fail("cannot read back " + target.name, [&] {
+    return std::make_shared<ArchiveFile>(io::duplicate(file.descriptor()), file.path());
+  });
+  Reader reader(std::move(archive), base != nullptr ? base->folders() : std::vector<std::string>(),
+                Care::thorough, findings);
+  verify(reader, threads, findings);
+}
+
+}  // namespace
+
+PackResult pack(const PackOptions& options, Report& report) {
+  check_options(options);
+  const size_t threads = choose_threads(options.threads);
+  PackContext context{options, report, current_time()};
+  check_requirements(options);
+  Sources sources = resolve_sources(options.source);
+  const Target target = examine_target(options.archive, options.force);
+  if (options.verify && target.in_place)
+    throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);
+  if (target.existing && !target.in_place) {
+    sources.left_out.push_back(
+        {io::id_of(*target.existing), file_name_of(target.path), "the archive itself"});
+  }
+
+  format::Summary summary = summary_of(options, sources, context.started);
+  const std::unique_ptr<History> history = open_history(options, target, report);
+  if (history) context.chain = &history->chain();
+  if (context.is_increment()) summary.bases = context.chain->list();
+  check_replacement(target, options, sources, summary, history.get());
+  const ShrinkGuard shrink_guard(options, target, summary, history.get());
+  if (options.dry_run) return rehearse(sources, shrink_guard, report);
+
+  if (!target.in_place) sweep_leftovers(target.path, summary.series, true);
+  Output output(target, options.archive_mode, options.sync);
+  if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
+    sources.left_out.push_back({io::id_of(status), {}, "the archive itself"});
+  }
+  ArchiveWriter writer(output, summary, origin_of(options, sources));
+  PackResult result = write_segments(context, sources, history.get(), writer, threads);
+
+  // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.
+  check_requirements(options);
+  shrink_guard.check(writer.totals());
+  const double finish_started = thread_cpu_seconds();
+  writer.finish();
+  output.flush();
+  result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
+  if (options.verify)
+    read_back(output.partial(), target, context.is_increment() ? history.get() : nullptr, threads);
+  output.publish(report);
+  if (!target.in_place) sweep_leftovers(target.path, summary.series, false);
+
+  result.entries = writer.totals().entries;
+  result.bytes = writer.totals().bytes;
+  result.payload_bytes = writer.totals().payload_bytes;
+  result.archive_bytes = writer.size();
+  return result;
+}
+
+}  // namespace harc

@@ -1,0 +1,118 @@
+#include "archiver/pack/piece_store.h"
+
+#include "core/format/wire.h"
+
+namespace harc {
+namespace {
+
+using format::Extent;
+using format::kGapBytes;
+
+format::Gaps gaps_in(ByteView piece) {
+  format::Gaps gaps;
+  for (size_t offset = 0; offset < piece.size(); offset += kGapBytes) {
+    if (format::all_zero(piece.subspan(offset, std::min(kGapBytes, piece.size() - offset))))
+      gaps.set(offset / kGapBytes);
+  }
+  return gaps;
+}
+
+ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
+  size_t size = 0;
+  gaps.for_each_stretch(piece.size(), [&](size_t offset, size_t bytes) {
+    if (offset != size) std::memmove(piece.data() + size, piece.data() + offset, bytes);
+    size += bytes;
+  });
+  return piece.first(size);
+}
+
+}  // namespace
+
+PieceStore::PieceStore(const PackContext& context)
+    : context_(context), encoder_(default_kernel(), context.options.level) {}
+
+void PieceStore::begin(Batch& batch, bool solid) {
+  batch_ = &batch;
+  solid_ = solid;
+  shared_.clear();
+}
+
+void PieceStore::finish() {
+  if (shared_.empty() || batch_->overflowed) return;
+  const format::BlockRef block{.stored_bytes = encoder_.append_block(
+                                   shared_.view(), context_.options.codec, 0, batch_->data),
+                               .shared_bytes = static_cast<uint32_t>(shared_.size())};
+  for (format::Entry& row : batch_->page.rows) {
+    for (Extent& extent : row.extents) {
+      if (extent.is_data() && extent.block.base == 0) extent.block = block;
+    }
+  }
+}
+
+Extent PieceStore::store(MutableBytes piece, bool sparse, const Extent* previous) {
+  Extent extent{
+      .kind = Extent::Kind::data, .length = piece.size(), .hash = format::piece_hash(piece)};
+  if (sparse) {
+    if (extent.hash.is_zero()) return {.kind = Extent::Kind::hole, .length = piece.size()};
+    extent.gaps = gaps_in(piece);
+  }
+  if (context_.is_increment() && previous != nullptr && previous->is_data() &&
+      previous->hash == extent.hash && previous->length == extent.length &&
+      previous->gaps == extent.gaps) {
+    return *previous;
+  }
+  encode(extent, close_gaps(piece, extent.gaps));
+  return extent;
+}
+
+std::optional<Extent> PieceStore::adopt(const Extent& previous, std::string_view path) {
+  if (context_.is_increment() || !previous.is_data()) return previous;
+  std::optional<Extent> extent;
+  if (const std::optional<Damage> damage = catch_damage([&] { extent = copy(previous); })) {
+    context_.report.problem(ProblemKind::notice, path,
+                            "it is read again from the source: " + damage->detail);
+  }
+  return extent;
+}
+
+Extent PieceStore::copy(const Extent& previous) {
+  Extent extent = previous;
+  std::optional<ByteView> piece = decoder_.recall(previous);
+  if (!piece) {
+    context_.chain->read(previous, stored_, [&](const Extent& located, ByteView stored) {
+      if (solid_ || located.block.shared_bytes != 0) {
+        // A shared block may hold files that are gone by now, so it is never copied as it is.
+        piece = decoder_.decode(located, stored);
+        return;
+      }
+      if (!format::block_is_intact(stored, located.checksum_seed()))
+        format::throw_damaged("a block fails its checksum");
+      extent = located;
+      extent.block = {.offset = batch_->data.size(), .stored_bytes = located.block.stored_bytes};
+      batch_->data.append(stored);
+    });
+  }
+  if (piece) {
+    recoded_.clear();
+    recoded_.append(*piece);
+    encode(extent, close_gaps(recoded_.span(), extent.gaps));
+  }
+  return extent;
+}
+
+void PieceStore::encode(Extent& extent, ByteView bytes) {
+  extent.block = {};
+  extent.offset_in_block = static_cast<uint32_t>(shared_.size());
+  if (solid_) {
+    shared_.append(bytes);
+  } else {
+    extent.block.offset = batch_->data.size();
+    extent.block.stored_bytes =
+        encoder_.append_block(bytes, context_.options.codec, extent.checksum_seed(), batch_->data);
+  }
+  // Only files that have grown since the walk can fill a batch this far.
+  if (shared_.size() > kMaxBlockBytes || batch_->data.size() > 2 * kMaxBlockBytes)
+    batch_->overflowed = true;
+}
+
+}  // namespace harc

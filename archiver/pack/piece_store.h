@@ -1,0 +1,39 @@
+// Turns pieces into extents, and puts their blocks into a batch: newly encoded, copied from the
+// archive that is reused, or left in a base. One for each thread.
+#pragma once
+
+#include "archiver/pack/batch.h"
+#include "archiver/read/piece_reader.h"
+
+namespace harc {
+
+class PieceStore {
+ public:
+  explicit PieceStore(const PackContext& context);
+
+  // With `solid`, all new pieces share one block, which finish() writes.
+  void begin(Batch& batch, bool solid);
+  void finish();
+
+  // Stores a piece that was read, and may move its bytes. `previous` is what stood in its place.
+  format::Extent store(MutableBytes piece, bool sparse, const format::Extent* previous);
+  // Takes a piece over from the earlier archive. Nothing if it is damaged there.
+  std::optional<format::Extent> adopt(const format::Extent& previous, std::string_view path);
+
+  format::BlockEncoder& encoder() { return encoder_; }
+
+ private:
+  format::Extent copy(const format::Extent& previous);
+  void encode(format::Extent& extent, ByteView bytes);
+
+  const PackContext& context_;
+  format::BlockEncoder encoder_;
+  PieceDecoder decoder_;
+  Batch* batch_ = nullptr;
+  bool solid_ = false;
+  Buffer shared_;
+  Buffer stored_;
+  Buffer recoded_;
+};
+
+}  // namespace harc

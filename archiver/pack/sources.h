@@ -1,0 +1,49 @@
+// From the sources that the user names to the places where the walk starts.
+#pragma once
+
+#include "archiver/fs/io.h"
+#include "archiver/pack/pack.h"
+#include "archiver/select/pattern_set.h"
+#include "core/format/summary.h"
+
+namespace harc {
+
+struct Start {
+  enum class Kind { named, listed, stream };
+
+  Kind kind = Kind::named;
+  std::string path;  // As stored.
+  // The user's own path to a directory, in which links are followed. Below it, none is.
+  std::string root;
+  std::optional<io::FileId> root_id;
+  size_t root_bytes = 0;  // How much of a stored path stands for `root`, with the slash.
+  std::string file_name;  // Of a named source that is no directory: its real name in `root`.
+  std::optional<std::string> command;
+  std::string given;  // For messages.
+
+  // Where a stored path lies below `root`. It ends where a std::string does.
+  std::string_view location_of(const std::string& stored) const {
+    return !file_name.empty()
+               ? file_name
+               : std::string_view(stored).substr(std::min(root_bytes, stored.size()));
+  }
+};
+
+// A file that the walk must not take: an archive that is being written or replaced.
+struct LeftOut {
+  io::FileId id;
+  std::string name;  // If not empty, other links to the file are taken.
+  std::string reason;
+};
+
+struct Sources {
+  std::vector<Start> starts;  // Sorted by path.
+  PatternSet excludes;
+  std::vector<LeftOut> left_out;
+  format::Origin origin;  // All but the host and the codec.
+};
+
+// Throws if a source is missing, a list is unusable, or two sources would collide.
+Sources resolve_sources(const SourceOptions& options);
+
+}  // namespace harc

@@ -1,0 +1,81 @@
+#include "archiver/pack/stream_input.h"
+
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+long wait_for(pid_t child, int& status) {
+  long result = 0;
+  do {
+    result = ::waitpid(child, &status, 0);
+  } while (result < 0 && errno == EINTR);
+  return result;
+}
+
+}  // namespace
+
+StreamInput::StreamInput(const Start& start)
+    : name_(start.command ? "the command for " + quote(start.path) : "standard input") {
+  io::or_fail("cannot start " + name_, [&] {
+    if (start.command) {
+      spawn(*start.command);
+    } else {
+      input_ = io::duplicate(STDIN_FILENO);
+    }
+  });
+}
+
+StreamInput::~StreamInput() {
+  if (child_ == 0) return;
+  input_ = io::File();
+  ::kill(child_, SIGKILL);
+  int status = 0;
+  wait_for(child_, status);
+}
+
+void StreamInput::spawn(const std::string& command) {
+  std::array<int, 2> ends{};
+  io::must(::pipe2(ends.data(), O_CLOEXEC), "make a pipe");
+  input_ = io::File(ends[0]);
+  const io::File output(ends[1]);
+  ::fcntl(input_.get(), F_SETPIPE_SZ, static_cast<int>(kMaxBlockBytes));
+
+  posix_spawn_file_actions_t actions;
+  ::posix_spawn_file_actions_init(&actions);
+  ::posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  ::posix_spawn_file_actions_adddup2(&actions, output.get(), STDOUT_FILENO);
+  const std::array<const char*, 5> arguments{"sh", "-c", "--", command.c_str(), nullptr};
+  pid_t child = 0;
+  const int error = ::posix_spawn(&child, "/bin/sh", &actions, nullptr,
+                                  const_cast<char* const*>(arguments.data()), environ);
+  ::posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) throw io::SystemError(error, "run");
+  child_ = child;
+}
+
+size_t StreamInput::read(MutableBytes into) {
+  return io::or_fail("cannot read from " + name_, [&] {
+    const size_t count = io::read(input_.get(), into);
+    if (count < into.size() && child_ != 0) await_command();
+    return count;
+  });
+}
+
+void StreamInput::await_command() {
+  int status = 0;
+  io::must(wait_for(std::exchange(child_, 0), status), "wait");
+  if (status == 0) return;
+  throw Error(
+      Error::Kind::failed,
+      name_ + (WIFEXITED(status) ? " failed with status " + std::to_string(WEXITSTATUS(status))
+                                 : " was killed by signal " + std::to_string(WTERMSIG(status))));
+}
+
+}  // namespace harc

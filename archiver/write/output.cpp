@@ -1,0 +1,98 @@
+#include "archiver/write/output.h"
+
+#include <unistd.h>
+
+#include "archiver/fs/paths.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+// The disk starts on each stretch of this size while we go on, so the last flush is short.
+constexpr uint64_t kWritebackBytes = uint64_t{16} << 20;
+
+[[noreturn]] void refuse(const std::string& message) {
+  throw Error(Error::Kind::failed, message);
+}
+
+}  // namespace
+
+Target examine_target(const std::string& path, bool force) {
+  if (path == "-" || path == "/dev/stdout") return {"standard output", "-", std::nullopt, true};
+  Target target{quote(path), path};
+  io::or_fail("cannot write " + target.name, [&] {
+    target.existing = io::stat_at(AT_FDCWD, path.c_str(), 0);
+    const mode_t mode = target.existing ? target.existing->st_mode : S_IFREG;
+    if (S_ISDIR(mode) || path.ends_with('/')) {
+      refuse(target.name + " names a directory; the archive comes last: SOURCE... ARCHIVE");
+    }
+    if (S_ISBLK(mode) && !force) refuse(target.name + " is a block device; --force writes over it");
+    target.in_place = !S_ISREG(mode);
+    if (!target.in_place) target.path = follow_links(path);
+  });
+  return target;
+}
+
+Output::Output(Target target, uint32_t mode, bool sync)
+    : target_(std::move(target)),
+      failure_("cannot write " + target_.name),
+      mode_(mode),
+      sync_(sync) {
+  io::or_fail(failure_, [&] {
+    if (!target_.in_place) {
+      partial_.emplace(target_.path);
+      return;
+    }
+    in_place_ = target_.path == "-" ? io::duplicate(STDOUT_FILENO)
+                                    : io::open(AT_FDCWD, target_.path.c_str(), O_WRONLY);
+    if (::isatty(in_place_.get()) != 0)
+      refuse(target_.name + " is a terminal; send the archive to a file or a pipe");
+    // A wider pipe takes a block in one go. Any other kind of file ignores the request.
+    ::fcntl(in_place_.get(), F_SETPIPE_SZ, static_cast<int>(kMaxBlockBytes));
+  });
+}
+
+std::string Output::folder() const {
+  return partial_ ? folder_of(target_.path) : std::string();
+}
+
+io::Stat Output::status() const {
+  return io::or_fail(failure_, [&] { return io::stat(descriptor()); });
+}
+
+void Output::write(ByteView bytes) {
+  io::or_fail(failure_, [&] { io::write(descriptor(), bytes); });
+  written_bytes_ += bytes.size();
+  if (sync_ && partial_ && written_bytes_ - hinted_bytes_ >= kWritebackBytes) {
+    // Only a hint: an error that it meets is still reported by fsync.
+    ::sync_file_range(descriptor(), static_cast<off_t>(hinted_bytes_),
+                      static_cast<off_t>(written_bytes_ - hinted_bytes_), SYNC_FILE_RANGE_WRITE);
+    hinted_bytes_ = written_bytes_;
+  }
+}
+
+void Output::flush() {
+  io::or_fail(failure_, [&] {
+    // Some file systems have no modes, which matters only if one was asked for.
+    if (partial_ && (io::stat(descriptor()).st_mode & ALLPERMS) != mode_) {
+      const long result = io::attempt(io::Call::set_mode, descriptor(), "",
+                                      [&] { return ::fchmod(descriptor(), mode_); });
+      if (mode_ != 0600) io::must(result, "set the mode");
+    }
+    if (sync_) io::sync(descriptor());
+  });
+}
+
+void Output::publish(Report& report) {
+  io::or_fail(failure_, [&] { partial_ ? partial_->rename_to_target() : in_place_.close(); });
+  if (!partial_ || !sync_) return;
+  try {
+    io::sync(io::open(AT_FDCWD, folder().c_str(), O_RDONLY | O_DIRECTORY).get());
+  } catch (const io::SystemError& error) {
+    report.problem(ProblemKind::not_synced, "",
+                   target_.name + " is complete, but its folder could not be flushed to disk: " +
+                       error.cause());
+  }
+}
+
+}  // namespace harc

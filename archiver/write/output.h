@@ -1,0 +1,53 @@
+// Where an archive's bytes go. A file is published whole or not at all: written beside its
+// target, flushed, renamed, and its folder flushed. Pipes and devices are written as they are.
+#pragma once
+
+#include <optional>
+
+#include "archiver/run/report.h"
+#include "archiver/write/partial_file.h"
+
+namespace harc {
+
+// What an archive's name turns out to mean.
+struct Target {
+  std::string name;  // For messages.
+  std::string path;  // With links followed; "-" for standard output.
+  std::optional<io::Stat> existing;
+  bool in_place = false;
+};
+
+// Refuses a directory, and a block device without `force`. Changes nothing.
+Target examine_target(const std::string& path, bool force);
+
+// Failures end the run.
+class Output {
+ public:
+  // Refuses a terminal.
+  Output(Target target, uint32_t mode, bool sync);
+
+  // A place for scratch files, if there is one.
+  std::string folder() const;
+  io::Stat status() const;
+  // Only if the target is not written in place.
+  const PartialFile& partial() const { return *partial_; }
+
+  void write(ByteView bytes);
+  void flush();
+  // After flush(). A folder that cannot be flushed is too late to fail for, and is reported.
+  void publish(Report& report);
+
+ private:
+  int descriptor() const { return partial_ ? partial_->descriptor() : in_place_.get(); }
+
+  Target target_;
+  std::string failure_;
+  uint32_t mode_;
+  bool sync_;
+  std::optional<PartialFile> partial_;
+  io::File in_place_;
+  uint64_t written_bytes_ = 0;
+  uint64_t hinted_bytes_ = 0;
+};
+
+}  // namespace harc

@@ -1,0 +1,123 @@
+#include "archiver/write/partial_file.h"
+
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <climits>
+#include <csignal>
+
+#include "archiver/fs/paths.h"
+#include "archiver/read/folder.h"
+#include "core/format/path.h"
+
+namespace harc {
+namespace {
+
+enum class Phase { writing, dying, publishing };
+
+bool handles_signals = false;
+std::atomic<Phase> phase = Phase::writing;
+std::atomic<const char*> path_to_remove = nullptr;
+
+void remove_and_die(int signal) {
+  Phase expected = Phase::writing;
+  if (!phase.compare_exchange_strong(expected, Phase::dying)) return;
+  if (const char* path = path_to_remove) ::unlink(path);
+  ::signal(signal, SIG_DFL);
+  ::raise(signal);
+}
+
+std::string partial_stem(const std::string& target) {
+  constexpr size_t kKeptBytes = NAME_MAX - kPartialInfix.size() - kPartialDigits;
+  return file_name_of(target).substr(0, kKeptBytes) + std::string(kPartialInfix);
+}
+
+struct Leftover {
+  std::string path;
+  io::File lock;
+  off_t bytes = 0;
+};
+
+std::optional<Leftover> as_leftover(const std::string& path, const std::string& stem,
+                                    const format::Hash128& series) {
+  if (!is_partial_name(path)) return std::nullopt;
+  io::File file = io::try_open(AT_FDCWD, path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  if (!file || !io::try_lock(file.get(), LOCK_EX)) return std::nullopt;
+  const off_t bytes = io::stat(file.get()).st_size;
+  const std::optional<ArchiveInFolder> archive = identify_archive(path);
+  const bool same_name = file_name_of(path).starts_with(stem);
+  if (archive ? !same_name && archive->summary.series != series : !same_name && bytes != 0)
+    return std::nullopt;
+  return Leftover{path, std::move(file), bytes};
+}
+
+}  // namespace
+
+PartialFile::PartialFile(std::string target) : target_(std::move(target)) {
+  // Another run may sweep the file away between its creation and the lock.
+  const auto is_ours = [&] {
+    io::Stat status{};
+    return io::try_lock(file_.get(), LOCK_EX) &&
+           (::fstat(file_.get(), &status) != 0 || status.st_nlink != 0);
+  };
+  while (!file_ || !is_ours()) {
+    std::array<uint8_t, 4> random{};
+    io::fill_random(random);
+    path_to_remove = nullptr;
+    path_ = format::join(folder_of(target_), fmt::format("{}{:08x}", partial_stem(target_),
+                                                         load_le<uint32_t>(random.data())));
+    if (handles_signals) path_to_remove = path_.c_str();
+    file_ = io::try_open(AT_FDCWD, path_.c_str(), O_RDWR | O_CREAT | O_EXCL, 0600);
+    if (!file_ && errno != EEXIST) {
+      path_to_remove = nullptr;
+      throw io::SystemError(errno, "create");
+    }
+  }
+}
+
+PartialFile::~PartialFile() {
+  if (!path_.empty()) ::unlink(path_.c_str());
+  path_to_remove = nullptr;
+}
+
+void PartialFile::rename_to_target() {
+  // Closing a duplicate brings out late write errors, while the lock stays.
+  io::duplicate(file_.get()).close();
+  if (handles_signals) {
+    Phase expected = Phase::writing;
+    while (!phase.compare_exchange_strong(expected, Phase::publishing) && expected == Phase::dying)
+      ::pause();
+  }
+  io::must(io::attempt(io::Call::rename, AT_FDCWD, target_.c_str(),
+                       [&] { return ::rename(path_.c_str(), target_.c_str()); }),
+           "rename");
+  path_to_remove = nullptr;
+  path_.clear();
+  file_ = io::File();
+}
+
+void remove_partial_files_on_signal() {
+  handles_signals = true;
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    if (::signal(signal, remove_and_die) == SIG_IGN) ::signal(signal, SIG_IGN);
+  }
+}
+
+void sweep_leftovers(const std::string& target, const format::Hash128& series, bool keep_largest) {
+  try {
+    const std::string stem = partial_stem(target);
+    std::optional<Leftover> largest;
+    for (const std::string& path : files_in(folder_of(target))) {
+      std::optional<Leftover> leftover = as_leftover(path, stem, series);
+      if (leftover && keep_largest && (!largest || leftover->bytes > largest->bytes))
+        largest.swap(leftover);
+      if (leftover) ::unlink(leftover->path.c_str());
+    }
+  } catch (const io::SystemError&) {
+    return;  // A folder that cannot be listed can still take an archive.
+  }
+}
+
+}  // namespace harc
