@@ -1,0 +1,178 @@
+#include "archiver/salvage/salvage.h"
+
+#include <unistd.h>
+
+#include <set>
+
+#include "archiver/read/piece_reader.h"
+#include "archiver/write/archive_writer.h"
+#include "archiver/write/output.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+using format::Entry;
+using format::Extent;
+
+// Salvage goes back and forth, so a pipe or a device is first copied to a scratch file.
+std::shared_ptr<const ArchiveFile> open_input(const std::string& path) {
+  return io::or_fail("cannot read " + (path == "-" ? "standard input" : quote(path)), [&] {
+    io::File input =
+        path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY);
+    if (::isatty(input.get()) != 0)
+      throw Error(Error::Kind::failed, "a terminal is not an archive");
+    if (S_ISREG(io::stat(input.get()).st_mode))
+      return std::make_shared<ArchiveFile>(std::move(input), path);
+    io::File copy = open_scratch_file();
+    Buffer chunk(kMaxBlockBytes);
+    while (const size_t count = io::read(input.get(), chunk.span()))
+      io::write(copy.get(), chunk.view().first(count));
+    return std::make_shared<ArchiveFile>(std::move(copy), path);
+  });
+}
+
+// Copies rows and their sound blocks, segment by segment. The sound pieces of a damaged file are
+// kept too: cat can read them, and an increment may need them.
+class Rescue {
+ public:
+  Rescue(Reader& reader, ArchiveWriter& writer, Report& report)
+      : reader_(reader), writer_(writer), report_(report) {}
+
+  void add(const Row& row) {
+    if (row.segment != segment_ || page_.rows.size() == format::kMaxPageRows) flush();
+    if (page_.rows.empty()) {
+      segment_ = row.segment;
+      page_.users = segment_->page.users;
+      page_.groups = segment_->page.groups;
+    }
+    Entry& entry = page_.rows.emplace_back(*row.entry);
+    for (Extent& extent : entry.extents) {
+      if (!extent.is_data()) continue;
+      if (const std::optional<std::string> damage = damage_in([&] { copy_block(extent); })) {
+        extent = {.kind = Extent::Kind::lost, .length = extent.length};
+        loss_ = *damage;
+      }
+    }
+    if (!entry.continues) conclude(entry);
+  }
+
+  void flush() {
+    if (page_.rows.empty()) return;
+    if (!sealer_.seal(page_, encoder_, stored_page_))
+      throw Error(Error::Kind::failed, "a page has no room for the record of its losses");
+    writer_.add_segment(page_, stored_page_.view(), data_.view());
+    page_.rows.clear();
+    data_.clear();
+    shared_block_.reset();
+  }
+
+  SalvageResult result;
+
+ private:
+  void copy_block(Extent& extent) {
+    if (extent.block.base > reader_.bases().list().size()) {
+      throw Error(Error::Kind::damaged, reader_.bases().missing_message(extent.block.base));
+    }
+    if (extent.block.base != 0) return;
+    const uint64_t old_offset = extent.block.offset;
+    if (shared_block_ && shared_block_->first == old_offset &&
+        decoder_.recall(extent, segment_->offset)) {
+      extent.block.offset = shared_block_->second;
+      return;
+    }
+    const ByteView stored = reader_.fetch(*segment_, extent, stored_);
+    decoder_.decode(extent, stored, segment_->offset);
+    extent.block.offset = data_.size();
+    if (extent.block.shared_bytes != 0) shared_block_ = {old_offset, extent.block.offset};
+    data_.append(stored);
+  }
+
+  void conclude(Entry& entry) {
+    if (!entry.leader.empty() && entry.type == format::EntryType::file &&
+        !leaders_.contains(entry.leader)) {
+      loss_ = "the file that it is a hard link to is lost";
+    }
+    if (std::string loss = std::exchange(loss_, {}); !loss.empty() && entry.is_present()) {
+      entry.status = format::Status::lost;
+      entry.note = std::move(loss);
+      entry.stamp.reset();
+    }
+    if (entry.status == format::Status::lost) {
+      ++result.entries_lost;
+      report_status(entry, report_);
+    } else if (entry.is_present()) {
+      if (entry.leads_group) leaders_.insert(entry.path);
+      ++result.entries_saved;
+      if (entry.has_content()) result.bytes_saved += entry.size;
+      report_.entry(entry.path);
+    }
+    report_.bytes_done = result.bytes_saved;
+  }
+
+  Reader& reader_;
+  ArchiveWriter& writer_;
+  Report& report_;
+  PieceDecoder decoder_;
+  format::BlockEncoder encoder_{default_kernel()};
+  PageSealer sealer_;
+  std::shared_ptr<const Segment> segment_;
+  format::Page page_;
+  Buffer stored_page_;
+  Buffer stored_;
+  Buffer data_;
+  std::optional<std::pair<uint64_t, uint64_t>> shared_block_;  // Its old offset, and its new one.
+  std::string loss_;  // Of the file whose rows are passing.
+  std::set<std::string> leaders_;
+};
+
+Target examine_output(const SalvageOptions& options, const ArchiveFile& input) {
+  Target target = examine_target(options.output, options.force);
+  if (!target.existing || target.in_place) return target;
+  if (io::id_of(*target.existing) == io::id_of(input.status())) {
+    throw Error(Error::Kind::failed,
+                "salvage never alters its input; give the new archive another name");
+  }
+  if (!options.force)
+    throw Error(Error::Kind::failed,
+                target.name + " exists; name another, or replace it with --force");
+  return target;
+}
+
+}  // namespace
+
+SalvageResult salvage(const SalvageOptions& options, Report& report) {
+  const std::shared_ptr<const ArchiveFile> input = open_input(options.read.archive);
+  Target target = examine_output(options, *input);
+  // What the damage costs is reported as it is found, so the damage itself is only worth a word.
+  Report damage;
+  damage.on_problem = [&](const Problem& problem) {
+    report.problem(ProblemKind::notice, problem.path, problem.detail);
+  };
+  Reader reader(input, {}, Care::salvage, damage);
+
+  format::Summary summary = reader.summary();
+  if (summary.totals) report.bytes_total = summary.totals->bytes;
+  summary.salvaged = true;
+  summary.writer = "harc " HARC_VERSION;
+  Output output(std::move(target), 0600, options.sync);
+  ArchiveWriter writer(output, summary, reader.source().origin());
+  Rescue rescue(reader, writer, report);
+  while (const std::optional<Row> row = reader.next()) rescue.add(*row);
+  rescue.flush();
+
+  SalvageResult result = rescue.result;
+  result.unnamed_losses = summary.unnamed_losses || reader.source().lost_pages();
+  if (result.entries_saved == 0 && writer.totals().payload_bytes == 0 &&
+      (result.unnamed_losses || result.entries_lost != 0)) {
+    throw Error(Error::Kind::invalid, "nothing could be saved from " + quote(options.read.archive));
+  }
+  if (result.unnamed_losses)
+    report.problem(ProblemKind::lost, "", "entries whose names did not survive may be missing too");
+  writer.finish(result.unnamed_losses);
+  output.flush();
+  output.publish(report);
+  return result;
+}
+
+}  // namespace harc

@@ -1,0 +1,158 @@
+#include "archiver/unpack/file_restore.h"
+
+#include <unistd.h>
+
+#include "archiver/unpack/restore_metadata.h"
+
+namespace harc {
+
+namespace {
+
+using format::Entry;
+using format::Extent;
+
+// An ordinary user's earlier restore may have left a file that its own mode shuts us out of. We
+// lend ourselves the right to read it for as long as the comparison takes to begin.
+template <typename Use>
+bool with_read_access(int directory, const char* name, const io::Stat& status, bool may_lend,
+                      Use use) {
+  const bool lends =
+      may_lend && (status.st_mode & S_IRUSR) == 0 && status.st_uid == ::geteuid() &&
+      ::fchmodat(directory, name, (status.st_mode & ALLPERMS) | S_IRUSR, AT_SYMLINK_NOFOLLOW) == 0;
+  const auto give_back = [&](void*) {
+    if (lends) ::fchmodat(directory, name, status.st_mode & ALLPERMS, AT_SYMLINK_NOFOLLOW);
+  };
+  const std::unique_ptr<void, decltype(give_back)> loan(&directory, give_back);
+  return use();
+}
+
+}  // namespace
+
+template <typename Work>
+void FileRestore::guarded(Work work) {
+  if (failed_) return;
+  try {
+    std::optional<Damage> damage = catch_damage(work);
+    if (damage && !failed_.exchange(true)) damage_ = std::move(damage);
+  } catch (const io::SystemError& error) {
+    if (!failed_.exchange(true)) error_ = error;
+  }
+}
+
+FileRestore::FileRestore(RestoreContext& context, const Slice& first, Place place, Tools& tools)
+    : context_(context), entry_(first.row.entry), place_(std::move(place)) {
+  guarded([&] { begin(first, tools); });
+}
+
+void FileRestore::begin(const Slice& first, Tools& tools) {
+  const UnpackOptions& options = context_.options;
+  if (place_.parent.is_fresh && options.dry_run) return;
+  const int directory = place_.directory(tools.cursor);
+  const std::optional<io::Stat> status =
+      place_.parent.is_fresh ? std::nullopt : io::stat_at(directory, place_.name());
+  if (status) {
+    differs_ = !open_existing(directory, *status);
+    if (!options.overwrite) return;
+    // A small file is worth comparing first: replacing it costs a flush. Of a large one, the rest
+    // is not known yet.
+    if (!differs_ && first.is_last && existing_bytes_ == entry_->size) {
+      put(first, tools);
+      if (!differs_ && !failed_) return;
+    }
+    existing_ = io::File();
+    differs_ = false;
+    replaces_ = true;
+  }
+  if (options.dry_run) return;
+  const bool is_plain = entry_->attributes.empty() && !place_.parent.passes_acl;
+  new_file_.emplace(directory, entry_->path, is_plain ? entry_->mode & ACCESSPERMS : 0600);
+}
+
+bool FileRestore::open_existing(int directory, const io::Stat& status) {
+  if (!S_ISREG(status.st_mode)) return false;
+  existing_bytes_ = static_cast<uint64_t>(status.st_size);
+  try {
+    return with_read_access(directory, place_.name(), status,
+                            !context_.is_root && !context_.options.dry_run, [&] {
+                              existing_ = io::open_to_read(directory, place_.name());
+                              return io::id_of(io::stat(existing_.get())) == io::id_of(status) &&
+                                     has_metadata(context_, {existing_.get()}, status, *entry_);
+                            });
+  } catch (const io::SystemError&) {
+    if (!context_.options.overwrite) throw;
+    return false;
+  }
+}
+
+void FileRestore::put(const Slice& slice, Tools& tools) {
+  guarded([&] {
+    slice.for_each_extent([&](uint64_t offset, const Extent& extent) {
+      if (existing_) compare(offset, extent, tools);
+      if (!new_file_) return;
+      if (extent.is_data())
+        put_piece(offset, tools.pieces.read(*slice.row.segment, extent), extent.gaps, tools);
+    });
+  });
+}
+
+void FileRestore::put_piece(uint64_t offset, ByteView piece, const format::Gaps& gaps,
+                            Tools& tools) {
+  guarded([&] {
+    if (existing_)
+      compare(offset, {Extent::Kind::data, piece.size(), format::piece_hash(piece)}, tools);
+    if (!new_file_) return;
+    gaps.for_each_stretch(piece.size(), [&](size_t start, size_t bytes) {
+      io::write_at(new_file_->descriptor(), offset + start, piece.subspan(start, bytes));
+      written_bytes_ += bytes;
+    });
+  });
+}
+
+void FileRestore::compare(uint64_t offset, const Extent& extent, Tools& tools) {
+  const uint64_t end = offset + extent.length;
+  if (end > existing_bytes_) differs_ = true;
+  // A hole's hash is that of zeros, so only what the file really holds there needs reading.
+  while (!differs_) {
+    if (!extent.is_data()) offset = io::next_data(existing_.get(), offset).value_or(end);
+    if (offset >= end) return;
+    tools.existing.resize(std::min(format::kPieceBytes, end - offset));
+    const MutableBytes piece = tools.existing.span();
+    if (io::read_at(existing_.get(), offset, piece) != piece.size() ||
+        format::piece_hash(piece) != extent.hash)
+      differs_ = true;
+    offset += piece.size();
+  }
+}
+
+bool FileRestore::finish(const Entry& last_row, Tools& tools) {
+  if (!last_row.is_present()) return false;
+  if (existing_ && existing_bytes_ != last_row.size) differs_ = true;
+  if (new_file_) guarded([&] { complete(last_row, tools); });
+  new_file_.reset();
+  if (damage_) {
+    context_.report.problem(damage_->kind, entry_->path, damage_->detail);
+    if (entry_->leads_group) context_.set_fate(entry_->path, {.damage = damage_});
+  } else if (error_) {
+    report_failure(context_, *entry_, place_, *error_);
+  } else if (differs_) {
+    context_.conflict(*entry_, kDiffers);
+  } else {
+    context_.count_restored(last_row, place_);
+  }
+  return !failed_ && !differs_;
+}
+
+void FileRestore::complete(const Entry& last_row, Tools& tools) {
+  const int file = new_file_->descriptor();
+  if (written_bytes_ != last_row.size) {
+    io::must(io::attempt(io::Call::truncate, file, "",
+                         [&] { return ::ftruncate(file, static_cast<off_t>(last_row.size)); }),
+             "set the size");
+  }
+  apply_metadata(context_, {file}, *entry_, place_.parent.passes_acl);
+  // The old file must not go before the new one is on the disk.
+  if (replaces_ && context_.options.sync) io::sync(file);
+  new_file_->publish(place_.directory(tools.cursor), place_.name(), replaces_);
+}
+
+}  // namespace harc

@@ -1,0 +1,54 @@
+// The restore of one regular file: written out of sight and then named, or, if one is there
+// already, compared with it by hash. Failures are kept until finish() reports them.
+#pragma once
+
+#include "archiver/read/slicer.h"
+#include "archiver/unpack/new_file.h"
+
+namespace harc {
+
+// What one thread needs in order to restore.
+struct Tools {
+  Tools(const RestoreContext& context, const Reader& reader)
+      : cursor(context.new_cursor()), pieces(reader) {}
+
+  DirectoryCursor cursor;
+  PieceReader pieces;
+  Buffer existing;
+};
+
+class FileRestore {
+ public:
+  FileRestore(RestoreContext& context, const Slice& first, Place place, Tools& tools);
+
+  // These two may be called from several threads at once.
+  void put(const Slice& slice, Tools& tools);
+  void put_piece(uint64_t offset, ByteView piece, const format::Gaps& gaps, Tools& tools);
+
+  // True if the file is now in its place as stored.
+  bool finish(const format::Entry& last_row, Tools& tools);
+
+ private:
+  void begin(const Slice& first, Tools& tools);
+  bool open_existing(int directory, const io::Stat& status);
+  void compare(uint64_t offset, const format::Extent& extent, Tools& tools);
+  void complete(const format::Entry& last_row, Tools& tools);
+  template <typename Work>
+  void guarded(Work work);
+
+  RestoreContext& context_;
+  std::shared_ptr<const format::Entry> entry_;
+  Place place_;
+  std::optional<NewFile> new_file_;
+  bool replaces_ = false;
+  io::File existing_;
+  uint64_t existing_bytes_ = 0;
+  std::atomic<bool> differs_ = false;
+  std::atomic<uint64_t> written_bytes_ = 0;
+
+  std::atomic<bool> failed_ = false;  // Whoever sets it first may write one of these two.
+  std::optional<Damage> damage_;
+  std::optional<io::SystemError> error_;
+};
+
+}  // namespace harc

@@ -1,0 +1,193 @@
+#include "archiver/unpack/restore_metadata.h"
+
+#include <unistd.h>
+
+#include "archiver/fs/metadata.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+using format::Entry;
+
+constexpr uint32_t kSetIdBits = S_ISUID | S_ISGID;
+
+class MetadataWriter {
+ public:
+  MetadataWriter(RestoreContext& context, const Inode& inode, const Entry& entry)
+      : context_(context),
+        inode_(inode),
+        name_(inode.name != nullptr ? inode.name : ""),
+        entry_(entry),
+        mode_(entry.mode) {}
+
+  void apply(bool may_have_acls) {
+    const io::Stat before = status();
+    const bool was_chowned = before.st_uid != entry_.uid || before.st_gid != entry_.gid;
+    if (was_chowned) set_owner();
+    if (may_have_acls && entry_.type != format::EntryType::symlink) remove_acls();
+    set_attributes();
+    if (entry_.type != format::EntryType::symlink &&
+        ((before.st_mode & ALLPERMS) != mode_ || was_chowned || !entry_.attributes.empty())) {
+      set_mode();
+    }
+    set_mtime();
+  }
+
+ private:
+  io::Stat status() const {
+    if (inode_.name == nullptr) return io::stat(inode_.descriptor);
+    const std::optional<io::Stat> found = io::stat_at(inode_.descriptor, name_);
+    if (!found) throw io::SystemError(ENOENT, "stat");
+    return *found;
+  }
+
+  void complain(ProblemKind kind, int code, std::string_view action) const {
+    context_.report.problem(kind, entry_.path, io::SystemError(code, action).what());
+  }
+
+  bool chown(uid_t uid, gid_t gid) const {
+    return io::attempt(io::Call::set_owner, inode_.descriptor, name_, [&] {
+             return ::fchownat(inode_.descriptor, name_, uid, gid,
+                               AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW);
+           }) == 0;
+  }
+
+  void set_owner() {
+    constexpr uint32_t kUnchanged = UINT32_MAX;
+    if (context_.options.ownership != Ownership::none) {
+      // To chown, this number means "leave it", which must not pass for success with setuid.
+      errno = EINVAL;
+      if (entry_.uid != kUnchanged && entry_.gid != kUnchanged && chown(entry_.uid, entry_.gid))
+        return;
+      if (context_.is_root || (errno != EPERM && errno != EINVAL)) {
+        complain(ProblemKind::owner, errno, "set the owner");
+      } else {
+        chown(kUnchanged, entry_.gid);
+      }
+    }
+    mode_ &= ~kSetIdBits;
+  }
+
+  void remove_acls() const {
+    try {
+      remove_attribute(inode_, kAccessAcl);
+      if (entry_.is_directory()) remove_attribute(inode_, kDefaultAcl);
+    } catch (const io::SystemError& error) {
+      complain(ProblemKind::acl, error.code(), "remove an inherited ACL");
+    }
+  }
+
+  void set_attributes() {
+    // An access ACL sets the mode too, and may take away the right to write the others.
+    for (const bool acls : {false, true}) {
+      for (const format::Attribute& attribute : entry_.attributes) {
+        if (is_acl(attribute) == acls) set_one(attribute);
+      }
+    }
+  }
+
+  void set_one(const format::Attribute& attribute) {
+    try {
+      set_attribute(inode_, attribute);
+    } catch (const io::SystemError& error) {
+      complain(is_acl(attribute) ? ProblemKind::acl : ProblemKind::attribute, error.code(),
+               "set " + quote(attribute.name));
+      if (attribute.name == kAccessAcl) mode_ &= mode_without_acl(entry_);
+    }
+  }
+
+  void set_mode() const {
+    const long result = io::attempt(io::Call::set_mode, inode_.descriptor, name_, [&] {
+      if (inode_.name == nullptr) return ::fchmod(inode_.descriptor, mode_);
+      // Without /proc, the C library cannot refuse links; the node was made a moment ago.
+      const int flags = io::proc_path(inode_.descriptor).empty() ? 0 : AT_SYMLINK_NOFOLLOW;
+      return ::fchmodat(inode_.descriptor, name_, mode_, flags);
+    });
+    if (result < 0) return complain(ProblemKind::mode, errno, "set the mode");
+    // Some file systems accept a mode and keep another.
+    if ((status().st_mode & ALLPERMS) != mode_)
+      complain(ProblemKind::mode, ENOTSUP, "set the mode");
+  }
+
+  void set_mtime() const {
+    const format::Time& mtime = entry_.mtime;
+    const std::array<timespec, 2> times{{{0, UTIME_OMIT}, {mtime.seconds, mtime.nanoseconds}}};
+    const long result = io::attempt(io::Call::set_times, inode_.descriptor, name_, [&] {
+      return inode_.name == nullptr
+                 ? ::futimens(inode_.descriptor, times.data())
+                 : ::utimensat(inode_.descriptor, name_, times.data(), AT_SYMLINK_NOFOLLOW);
+    });
+    if (result < 0) return complain(ProblemKind::mtime, errno, "set the mtime");
+    // The kernel silently rounds a time to what the file system can hold. Looking at every file
+    // would cost a call each, so only directories and times far from ours are looked at.
+    constexpr int64_t kYear1981 = 347'155'200;
+    const bool is_doubtful =
+        entry_.is_directory() || mtime.seconds < kYear1981 || mtime.seconds > INT32_MAX;
+    if (is_doubtful && time_of(status().st_mtim) != mtime)
+      complain(ProblemKind::mtime, ERANGE, "set the exact mtime");
+  }
+
+  RestoreContext& context_;
+  const Inode& inode_;
+  const char* name_;
+  const Entry& entry_;
+  uint32_t mode_;
+};
+
+bool has_attributes(const Inode& inode, const Entry& entry) {
+  std::vector<format::Attribute> present;
+  if (!read_attributes(inode, present).empty()) return false;
+  // A security module labels each new file, whether or not the original had a label.
+  std::erase_if(present, [&](const format::Attribute& attribute) {
+    return attribute.name.starts_with("security.") && attribute.name != "security.capability" &&
+           std::ranges::count(entry.attributes, attribute.name, &format::Attribute::name) == 0;
+  });
+  return present == entry.attributes;
+}
+
+}  // namespace
+
+void apply_metadata(RestoreContext& context, const Inode& inode, const Entry& entry,
+                    bool may_have_acls) {
+  MetadataWriter(context, inode, entry).apply(may_have_acls);
+}
+
+bool has_metadata(const RestoreContext& context, const Inode& inode, const io::Stat& status,
+                  const Entry& entry) {
+  Entry present;
+  describe(status, present);
+  const bool has_owner = present.uid == entry.uid && present.gid == entry.gid;
+  if (!has_owner && context.is_root && context.options.ownership != Ownership::none) return false;
+  const bool has_mode = entry.type == format::EntryType::symlink ||
+                        present.mode == (has_owner ? entry.mode : entry.mode & ~kSetIdBits);
+  return present.type == entry.type && has_mode && present.mtime == entry.mtime &&
+         present.device_major == entry.device_major && present.device_minor == entry.device_minor &&
+         has_attributes(inode, entry);
+}
+
+Row with_ownership(Row row, Ownership ownership, Owners& owners) {
+  if (ownership == Ownership::by_number) return row;
+  auto entry = std::make_shared<Entry>(*row.entry);
+  if (ownership == Ownership::none) {
+    entry->mode = mode_without_acl(*entry);
+    std::erase_if(entry->attributes, is_acl);
+  } else {
+    // A name that is unknown, there or here, keeps its number.
+    const auto map = [&](OwnerKind kind, uint32_t id) {
+      const format::OwnerNames& names =
+          kind == OwnerKind::user ? row.segment->page.users : row.segment->page.groups;
+      const auto name = names.find(id);
+      return name == names.end() ? id : owners.id_of(kind, name->second).value_or(id);
+    };
+    entry->uid = map(OwnerKind::user, entry->uid);
+    entry->gid = map(OwnerKind::group, entry->gid);
+    for (format::Attribute& attribute : entry->attributes) {
+      if (is_acl(attribute)) attribute.value = map_acl_ids(attribute.value, map);
+    }
+  }
+  row.entry = std::move(entry);
+  return row;
+}
+
+}  // namespace harc

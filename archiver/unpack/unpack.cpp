@@ -1,0 +1,194 @@
+#include "archiver/unpack/unpack.h"
+
+#include "archiver/read/selected_rows.h"
+#include "archiver/run/pipeline.h"
+#include "archiver/run/threads.h"
+#include "archiver/unpack/directories.h"
+#include "archiver/unpack/hard_links.h"
+#include "archiver/unpack/node_restore.h"
+#include "archiver/unpack/restore_metadata.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+using format::Entry;
+
+struct Step {
+  Slice slice;
+  Place place;
+  std::shared_ptr<FileRestore> large_file;  // Shared by the steps of a file that takes several.
+};
+
+// The path less its first names, or nothing if no name is left.
+std::optional<std::string> stripped(std::string_view path, size_t names) {
+  for (; names != 0; --names) {
+    const size_t slash = path.find('/');
+    if (slash == std::string_view::npos) return std::nullopt;
+    path.remove_prefix(slash + 1);
+  }
+  return std::string(path);
+}
+
+// "harc unpack a.harc dir/notes.txt" is how tar takes one file, and would bury the whole archive
+// in a new folder of that name.
+void check_destination(const UnpackOptions& options, const Reader& reader) {
+  const std::string& destination = options.destination;
+  io::Stat status{};
+  if (!reader.file() || destination.starts_with('/') || ::lstat(destination.c_str(), &status) == 0)
+    return;
+  Report ignored;
+  const std::optional<Row> row =
+      Reader(reader.file(), {}, Care::quick, ignored).find(format::normalize(destination));
+  if (!row || row->entry->is_directory()) return;
+  throw Error(Error::Kind::failed,
+              quote(destination) +
+                  " is a file in the archive, not a destination; to restore it alone, use --only " +
+                  quote(row->entry->path));
+}
+
+class Restorer {
+ public:
+  Restorer(const UnpackOptions& options, Reader& reader, size_t threads, Report& report)
+      : context_(options, report),
+        reader_(reader),
+        threads_(threads),
+        rows_(reader, options.selection, true, report),
+        slicer_([this] { return next_row(); }),
+        links_(context_, reader, owners_),
+        jobs_(token_count(threads)) {}
+
+  UnpackResult run() {
+    // Nothing is created for a request that matches nothing.
+    first_row_ = rows_.next();
+    if (!first_row_ && context_.report.outcome() >= Outcome::damaged) return {};
+    directories_.emplace(context_, reader_, context_.open_destination());
+    // One for each worker, one for the planner and one for the committer.
+    while (tools_.size() < threads_ + 2) tools_.emplace_back(context_, reader_);
+
+    Stats stats = run_pipeline(
+        threads_, {[&](size_t token) { return plan(jobs_[token]); },
+                   [&](size_t token, size_t worker) { work(jobs_[token], tools_[worker]); },
+                   [&](size_t token) { commit(jobs_[token]); }});
+    const double finish_started = thread_cpu_seconds();
+    links_.finish(tools_[0]);
+    directories_->finish();
+    context_.sync_file_systems();
+    stats.finish_seconds = thread_cpu_seconds() - finish_started;
+    UnpackResult result = context_.result();
+    result.stats = stats;
+    return result;
+  }
+
+ private:
+  std::optional<Row> next_row() {
+    std::optional<Row> row = first_row_ ? std::exchange(first_row_, std::nullopt) : rows_.next();
+    if (!row) return row;
+    return with_ownership(std::move(*row), context_.options.ownership, owners_);
+  }
+
+  bool plan(std::vector<Step>& job) {
+    if (!slicer_.fill(slices_)) return false;
+    for (Slice& slice : slices_) {
+      if (slice.is_first) begin_entry(slice);
+      if (keeps_leader_ && slice.offset == slice.entry().start) reader_.keep_leader(slice.row);
+      if (slice.is_last) report_status(slice.entry(), context_.report);
+      if (!place_) continue;
+      const bool is_last = slice.is_last;
+      job.push_back({std::move(slice), std::exchange(*place_, {}), large_file_});
+      if (is_last) large_file_.reset();
+    }
+    return true;
+  }
+
+  // Sets `place_` if the workers have something to do for this entry.
+  void begin_entry(const Slice& slice) {
+    const Entry& entry = slice.entry();
+    place_.reset();
+    std::optional<std::string> path = stripped(entry.path, context_.options.strip_components);
+    keeps_leader_ = entry.leads_group;
+    if (!path || !entry.is_present()) return;
+    if (entry.is_directory()) return directories_->restore(entry, std::move(*path));
+    Place place = directories_->place_for(std::move(*path));
+    // Stripped paths can meet, so that even a fresh directory may hold the name.
+    if (context_.options.strip_components != 0 && !context_.options.dry_run)
+      place.parent.is_fresh = false;
+    if (place.parent.is_blocked) {
+      return context_.report.problem(ProblemKind::not_restored, entry.path,
+                                     std::string(kParentIsBlocked));
+    }
+    if (!entry.leader.empty()) return links_.add(entry, std::move(place));
+    keeps_leader_ = keeps_leader_ && !reader_.source().is_seekable() && may_be_taken(place);
+    if (!slice.is_last)
+      large_file_ = std::make_shared<FileRestore>(context_, slice, place, tools_[threads_]);
+    place_ = std::move(place);
+  }
+
+  bool may_be_taken(const Place& place) {
+    try {
+      return !place.parent.is_fresh &&
+             io::stat_at(place.directory(tools_[threads_].cursor), place.name());
+    } catch (const io::SystemError&) {
+      return true;
+    }
+  }
+
+  void work(std::vector<Step>& job, Tools& tools) {
+    uint64_t bytes = 0;
+    for (Step& step : job) {
+      const Entry& entry = step.slice.entry();
+      if (step.large_file) {
+        step.large_file->put(step.slice, tools);
+      } else if (entry.type == format::EntryType::file) {
+        FileRestore file(context_, step.slice, std::move(step.place), tools);
+        file.put(step.slice, tools);
+        file.finish(entry, tools);
+      } else {
+        restore_node(context_, entry, step.place, tools.cursor);
+      }
+      bytes += step.slice.bytes();
+    }
+    context_.report.bytes_done += bytes;
+    std::erase_if(job, [](const Step& step) { return !step.large_file || !step.slice.is_last; });
+  }
+
+  // What is left of a job is the last slice of a large file, all of whose slices are now done.
+  void commit(std::vector<Step>& job) {
+    for (const Step& step : job) step.large_file->finish(step.slice.entry(), tools_[threads_ + 1]);
+    job.clear();
+  }
+
+  RestoreContext context_;
+  Reader& reader_;
+  size_t threads_;
+  Owners owners_;
+  SelectedRows rows_;
+  std::optional<Row> first_row_;
+  Slicer slicer_;
+  std::vector<Slice> slices_;
+  std::optional<Directories> directories_;
+  HardLinks links_;
+  std::deque<Tools> tools_;
+  std::vector<std::vector<Step>> jobs_;
+
+  // Of the entry whose slices are passing the planner.
+  std::optional<Place> place_;
+  std::shared_ptr<FileRestore> large_file_;
+  bool keeps_leader_ = false;
+};
+
+}  // namespace
+
+UnpackResult unpack(const UnpackOptions& options, Report& report) {
+  if (options.destination.empty())
+    throw Error(Error::Kind::usage, "the destination's name is empty");
+  const size_t threads = options.dry_run ? 1 : choose_threads(options.read.threads);
+  Reader reader(options.read, options.selection.only.empty() ? Care::thorough : Care::quick,
+                report);
+  check_destination(options, reader);
+  if (options.selection.takes_all() && reader.summary().totals)
+    report.bytes_total = reader.summary().totals->bytes;
+  return Restorer(options, reader, threads, report).run();
+}
+
+}  // namespace harc
