@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(harc VERSION 1.0.0 DESCRIPTION "Multithreaded batch archiver" LANGUAGES CXX)
 
+option(HARC_BUILD_PROGRAM "Build the harc command, not just the library" ${PROJECT_IS_TOP_LEVEL})
 option(HARC_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
 option(HARC_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(HARC_WERROR "Treat compiler warnings as errors" OFF)
@@ -12,6 +13,13 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+# The same objects go into the program and into libharc.so.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+# A project that embeds harc and names no build type still gets a fast coder.
+add_compile_options($<$<CONFIG:>:-O2>)
+include(GNUInstallDirs)
 
 # -DCMAKE_BUILD_TYPE=Sanitize: AddressSanitizer and UndefinedBehaviorSanitizer, with assertions.
 set(CMAKE_CXX_FLAGS_SANITIZE
@@ -19,7 +27,7 @@ set(CMAKE_CXX_FLAGS_SANITIZE
 
 # What every target of ours is compiled with.
 function(harc_configure_target target)
-  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_features(${target} PRIVATE cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                                            $<$<BOOL:${HARC_WERROR}>:-Werror>)
@@ -36,6 +44,9 @@ find_package(Boost REQUIRED COMPONENTS filesystem)
 
 add_subdirectory(core)
 add_subdirectory(archiver)
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(scripts)
+endif()
 if(HARC_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

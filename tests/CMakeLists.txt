@@ -15,7 +15,7 @@ gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST)
 file(GLOB_RECURSE archiver_sources CONFIGURE_DEPENDS archiver/*.cpp support/*.cpp)
 add_executable(archiver_tests ${archiver_sources})
 harc_configure_target(archiver_tests)
-target_link_libraries(archiver_tests PRIVATE harc_archiver nlohmann_json::nlohmann_json
+target_link_libraries(archiver_tests PRIVATE harc_archiver harc::harc nlohmann_json::nlohmann_json
                                              GTest::gmock GTest::gtest_main rapidcheck)
 add_dependencies(archiver_tests harc_program)
 set_source_files_properties(support/process.cpp PROPERTIES COMPILE_DEFINITIONS

@@ -6,8 +6,17 @@ namespace harc::cli {
 
 const std::vector<Command>& all_commands() {
   static const std::vector<Command> commands{
-      // Not about archives.
+      pack_command(),
+      unpack_command(),
+      list_command(),
+      cat_command(),
+      info_command(),
+      verify_command(),
+      salvage_command(),
+      // These are not about archives.
       huffman_explain_command(),
+      huffman_encode_command(),
+      huffman_decode_command(),
       generate_command(),
   };
   return commands;

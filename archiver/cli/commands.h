@@ -9,7 +9,16 @@
 namespace harc::cli {
 
 // Each is defined in the file of its name under commands/.
+Command pack_command();
+Command unpack_command();
+Command list_command();
+Command cat_command();
+Command info_command();
+Command verify_command();
+Command salvage_command();
 Command huffman_explain_command();
+Command huffman_encode_command();
+Command huffman_decode_command();
 Command generate_command();
 
 // In the order in which the help lists them.

@@ -1,4 +1,4 @@
-// Words the problems of a run. Those that cost a file's content are each named at once. Those that
+// Prints the problems of a run. Those that cost a file's content are each named at once. Those that
 // tend to come by the thousand get a few examples, and a sum at the end.
 #pragma once
 
@@ -6,18 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "archiver/cli/command.h"
 #include "archiver/cli/json.h"
-#include "archiver/run/report.h"
+#include "archiver/cli/status.h"
+#include "archiver/run/problem_text.h"
 
 namespace harc::cli {
-
-// How a command came to know that an entry changed, vanished or could not be read.
-enum class Role {
-  packs,      // It saw that happen.
-  reads,      // The archive records it, and the command cannot deliver what is missing.
-  describes,  // The archive records it, but the command has still done all that was asked.
-};
 
 class ProblemLog {
  public:
@@ -51,8 +44,5 @@ class ProblemLog {
   std::array<uint64_t, kProblemKinds> entries_{};
   std::vector<Problem> kept_;
 };
-
-// The stored path as users see it: the top directory's is ".".
-std::string_view shown_path(std::string_view path);
 
 }  // namespace harc::cli

@@ -2,8 +2,8 @@
 #include <utility>
 
 #include "archiver/cli/info/facts.h"
-#include "archiver/cli/problem_log.h"
 #include "archiver/cli/units.h"
+#include "archiver/run/problem_text.h"
 
 namespace harc::cli {
 namespace {

@@ -1,0 +1,69 @@
+// harc salvage: writes a sound archive from what survives of a damaged one.
+#include "archiver/salvage/salvage.h"
+
+#include <fmt/core.h>
+
+#include "archiver/cli/commands.h"
+#include "archiver/cli/monitor.h"
+#include "archiver/cli/shared_options.h"
+#include "archiver/cli/wording.h"
+#include "archiver/write/partial_file.h"
+
+namespace harc::cli {
+namespace {
+
+std::string describe_losses(const SalvageResult& result) {
+  const std::string named = counted(result.entries_lost, "entry", "entries");
+  if (!result.unnamed_losses) return result.entries_lost == 0 ? "nothing" : named;
+  return result.entries_lost == 0 ? "an unknown number of entries" : "at least " + named;
+}
+
+Status run_salvage(const Arguments& arguments) {
+  const SalvageOptions options{.read = read_options(arguments, arguments.value("ARCHIVE")),
+                               .output = arguments.value("NEW_ARCHIVE"),
+                               .force = arguments.has("force"),
+                               .sync = !arguments.has("no-sync")};
+  remove_partial_files_on_signal();
+  Monitor monitor(
+      arguments,
+      {.verb = "Salvaging", .output_is_taken = options.output == "-", .always_summarize = true});
+  monitor.name_entries();
+  const SalvageResult result = salvage(options, monitor.report());
+  if (result.unnamed_losses && monitor.report().count(ProblemKind::lost) == 0) {
+    monitor.report().problem(ProblemKind::lost, "", "entries whose names are gone may be lost");
+  }
+  const Status status = monitor.finish();
+  Json json = Json::object();
+  json.set("entries_saved", result.entries_saved).set("bytes_saved", result.bytes_saved);
+  json.set("entries_lost", result.entries_lost).set("unnamed_losses", result.unnamed_losses);
+  json.set("lost", monitor.problems().paths_as_json(ProblemKind::lost));
+  monitor.conclude(
+      fmt::format("Saved {} and lost {}", describe_amount(result.entries_saved, result.bytes_saved),
+                  describe_losses(result)),
+      std::move(json));
+  return status;
+}
+
+}  // namespace
+
+Command salvage_command() {
+  return {
+      .name = "salvage",
+      .summary = "Make a sound archive from a damaged one",
+      .description =
+          "Copies whatever survives of a damaged or truncated archive into a new one, and tells "
+          "what was saved and what was lost. ARCHIVE is never altered.\n"
+          "The status is 0 if nothing was lost, 3 if something was, and 4 if nothing could be "
+          "saved.",
+      .operands = {archive_operand(),
+                   {"NEW_ARCHIVE", "The archive to write, or - for standard output"}},
+      .options = {{"force", 'f', "", "Replace NEW_ARCHIVE if it exists"},
+                  base_dir_option(),
+                  no_sync_option(),
+                  json_option()},
+      .examples = {{"Rescue an archive", "harc salvage photos.harc rescued.harc"}},
+      .run = run_salvage,
+  };
+}
+
+}  // namespace harc::cli
