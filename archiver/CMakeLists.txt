@@ -4,6 +4,7 @@ list(REMOVE_ITEM sources ${sources_of_other_targets})
 
 add_library(harc_archiver STATIC ${sources})
 harc_configure_target(harc_archiver)
+harc_compile_by_folder(harc_archiver)
 target_compile_definitions(harc_archiver PUBLIC HARC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(harc_archiver PUBLIC harc_core TBB::tbb Boost::filesystem)
 

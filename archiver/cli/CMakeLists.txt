@@ -4,6 +4,7 @@ find_package(nlohmann_json REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(harc_program ${sources})
 harc_configure_target(harc_program)
+harc_compile_by_folder(harc_program)
 # Parsing and wording are not hot: a smaller program starts sooner and builds faster.
 target_compile_options(harc_program PRIVATE $<$<CONFIG:Release>:-Os> $<$<CONFIG:Sanitize>:-O0>)
 target_link_libraries(harc_program PRIVATE harc_archiver CLI11::CLI11 nlohmann_json::nlohmann_json)

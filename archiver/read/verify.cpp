@@ -9,7 +9,7 @@
 namespace harc {
 namespace {
 
-struct Job {
+struct CheckedSlices {
   std::vector<Slice> slices;
   std::vector<std::optional<Damage>> damage;  // For each slice.
 };
@@ -57,13 +57,13 @@ VerifyResult verify(Reader& reader, size_t threads, Report& report) {
   if (reader.summary().totals) report.bytes_total = reader.summary().totals->bytes;
   SelectedRows rows(reader, {}, false, report);
   Slicer slicer([&] { return rows.next(); });
-  std::vector<Job> jobs(token_count(threads));
+  std::vector<CheckedSlices> jobs(token_count(threads));
   std::deque<PieceReader> workers;
   while (workers.size() < threads) workers.emplace_back(reader);
   Tally tally(report);
 
   const auto check = [&](size_t token, size_t worker) {
-    Job& job = jobs[token];
+    CheckedSlices& job = jobs[token];
     job.damage.clear();
     for (const Slice& slice : job.slices) {
       job.damage.push_back(catch_damage([&] {
@@ -74,7 +74,7 @@ VerifyResult verify(Reader& reader, size_t threads, Report& report) {
     }
   };
   const auto count = [&](size_t token) {
-    Job& job = jobs[token];
+    CheckedSlices& job = jobs[token];
     for (size_t i = 0; i < job.slices.size(); ++i) tally.add(job.slices[i], job.damage[i]);
     job.slices.clear();
   };
