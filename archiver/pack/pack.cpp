@@ -15,33 +15,10 @@
 #include "archiver/run/pipeline.h"
 #include "archiver/run/threads.h"
 #include "core/base/escape.h"
+#include "core/format/path.h"
 
 namespace harc {
 namespace {
-
-void check_options(const PackOptions& options) {
-  const auto refuse_if = [](bool wrong, const std::string& message) {
-    if (wrong) throw Error(Error::Kind::usage, message);
-  };
-  const SourceOptions& source = options.source;
-  const auto stdin_readers =
-      std::ranges::count_if(source.streams, [](const StreamSource& s) { return !s.command; }) +
-      (source.files_from == "-" ? 1 : 0);
-  refuse_if(source.sources.empty() && source.streams.empty() && !source.files_from,
-            "nothing to pack: name a source and then the archive");
-  refuse_if(options.archive.empty(), "the archive's name is empty");
-  refuse_if(stdin_readers > 1, "standard input can be read only once");
-  refuse_if(!options.since.empty() && !options.reuse.empty(),
-            "--since and --reuse exclude each other");
-  refuse_if(
-      options.reproducible && !(options.since.empty() && options.reuse.empty()),
-      "--reproducible excludes --since and --reuse, whose bytes depend on an earlier archive");
-  refuse_if(options.verify && options.archive == "-",
-            "--verify cannot read back an archive that goes to standard output");
-  refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
-            "zstd's levels end at " + std::to_string(ZSTD_maxCLevel()));
-  refuse_if(options.archive_mode > 0777, "an archive's mode is at most 777");
-}
 
 std::unique_ptr<History> open_history(const PackOptions& options, const Target& target,
                                       Report& report) {
@@ -140,6 +117,35 @@ void read_back(const PartialFile& file, const Target& target, const History* bas
 }
 
 }  // namespace
+
+void check_options(const PackOptions& options) {
+  const auto refuse_if = [](bool wrong, const std::string& message) {
+    if (wrong) throw Error(Error::Kind::usage, message);
+  };
+  const SourceOptions& source = options.source;
+  const auto stdin_readers =
+      std::ranges::count_if(source.streams, [](const StreamSource& s) { return !s.command; }) +
+      (source.files_from == "-" ? 1 : 0);
+  refuse_if(source.sources.empty() && source.streams.empty() && !source.files_from,
+            "nothing to pack: name a source and then the archive");
+  refuse_if(options.archive.empty(), "the archive's name is empty");
+  refuse_if(stdin_readers > 1, "standard input can be read only once");
+  refuse_if(!options.since.empty() && !options.reuse.empty(),
+            "--since and --reuse exclude each other");
+  refuse_if(
+      options.reproducible && !(options.since.empty() && options.reuse.empty()),
+      "--reproducible excludes --since and --reuse, whose bytes depend on an earlier archive");
+  refuse_if(options.verify && options.archive == "-",
+            "--verify cannot read back an archive that goes to standard output");
+  refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
+            "zstd's levels end at " + std::to_string(ZSTD_maxCLevel()));
+  refuse_if(options.archive_mode > 0777, "an archive's mode is at most 777");
+  for (const StreamSource& stream : source.streams) {
+    const std::string path = format::normalize(stream.name);
+    refuse_if(path.empty() || format::path_fault(path) != nullptr,
+              quote(stream.name) + " cannot be the name of a stored file");
+  }
+}
 
 PackResult pack(const PackOptions& options, Report& report) {
   check_options(options);

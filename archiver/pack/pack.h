@@ -75,7 +75,10 @@ struct PackResult {
   Stats stats;
 };
 
-// If this throws, nothing was published. Options that contradict each other are usage errors.
+// Throws a usage error for options that are wrong whatever is on the disk. pack() begins with it.
+void check_options(const PackOptions& options);
+
+// If this throws, nothing was published.
 PackResult pack(const PackOptions& options, Report& report);
 
 }  // namespace harc

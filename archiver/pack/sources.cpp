@@ -47,6 +47,7 @@ Start named_start(const std::string& source, const SourceOptions& options, forma
 void add_listed_starts(const SourceOptions& options, Sources& sources) {
   const std::string& list = *options.files_from;
   const std::string directory = options.directory.empty() ? "." : options.directory;
+  const size_t earlier_starts = sources.starts.size();
   bool any_exists = false;
   for (ListLine& line :
        read_list(list, options.null_separated ? ListKind::null_separated_names : ListKind::names)) {
@@ -66,18 +67,23 @@ void add_listed_starts(const SourceOptions& options, Sources& sources) {
         (errno != ENOENT && errno != ENOTDIR);
     sources.starts.push_back(std::move(start));
   }
-  if (!any_exists)
-    throw Error(Error::Kind::failed, "the list " + quote(list) + " names nothing that exists");
+  if (!any_exists) {
+    // The quoted name shows stray spaces, which are otherwise hard to see.
+    const std::string cause =
+        sources.starts.size() == earlier_starts
+            ? "it is empty"
+            : "its first name is " + quote(sources.starts[earlier_starts].given);
+    throw Error(Error::Kind::failed,
+                "the list " + quote(list) + " names nothing that exists: " + cause);
+  }
   sources.origin.sources.push_back(absolute_path(list == "-" ? directory : list));
 }
 
 Start stream_start(const StreamSource& stream) {
-  const std::string path = format::normalize(stream.name);
-  if (path.empty() || format::path_fault(path) != nullptr) {
-    throw Error(Error::Kind::usage, quote(stream.name) + " cannot be the name of a stored file");
-  }
-  return {
-      .kind = Start::Kind::stream, .path = path, .command = stream.command, .given = stream.name};
+  return {.kind = Start::Kind::stream,
+          .path = format::normalize(stream.name),
+          .command = stream.command,
+          .given = stream.name};
 }
 
 // Whether `inner`, which is stored at or below `outer`, would take a place that `outer` fills.

@@ -120,9 +120,9 @@ void SelectedRows::finish() {
     for (const Wish& wish : *wishes) {
       if (wish.met) continue;
       report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
-                      wishes == &includes_ ? "the pattern matches nothing in the archive"
+                      wishes == &includes_ ? "the pattern matches nothing"
                       : lost_names         ? "it is not in what is left of the archive"
-                                           : "it is not in the archive");
+                                           : "");
     }
   }
   if (reader_.summary().unnamed_losses) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/base/error.h"
+#include "core/base/escape.h"
 
 namespace harc {
 
@@ -43,7 +44,7 @@ Kernel choose_kernel() {
     if (cpu_supports(Kernel::avx512)) return Kernel::avx512;
     return cpu_supports(Kernel::avx2) ? Kernel::avx2 : Kernel::portable;
   }
-  const std::string setting = std::string("HARC_KERNEL=") + forced;
+  const std::string setting = "HARC_KERNEL=" + escape(forced);
   const std::optional<Kernel> kernel = kernel_named(forced);
   if (!kernel) throw Error(Error::Kind::usage, setting + ": choose portable, avx2 or avx512");
   if (!cpu_supports(*kernel)) {
