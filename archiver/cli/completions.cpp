@@ -134,7 +134,7 @@ _harc() {
   for (const std::string_view group : all_groups()) {
     script += fmt::format("    '{} ') {} ;;\n", group, bash_offer({.choices = next_words(group)}));
   }
-  return script + "  esac\n}\n\ncomplete -F _harc harc\n";
+  return script + "    *) _harc_offer -f ;;\n  esac\n}\n\ncomplete -F _harc harc\n";
 }
 
 std::string zsh_completion() {
@@ -148,7 +148,7 @@ std::string zsh_completion() {
     }
     script += "    )\n    _describe command choices ;;\n";
   }
-  return script + "esac\n";
+  return script + "  *) _files ;;\nesac\n";
 }
 
 std::string fish_completion() {

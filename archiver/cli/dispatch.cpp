@@ -8,6 +8,7 @@
 
 #include "archiver/cli/arguments.h"
 #include "archiver/cli/commands.h"
+#include "archiver/cli/split_words.h"
 #include "archiver/cli/wording.h"
 #include "core/base/escape.h"
 
@@ -48,13 +49,26 @@ std::string_view likely_command(std::string_view word) {
   throw_usage(fmt::format("{}; did you mean 'harc {}{}'?", unknown, prefix, meant));
 }
 
-// Takes out the next word of the command's name. Options may stand before it.
+bool takes_next_word(const std::string& flag) {
+  return std::ranges::any_of(all_commands(), [&](const Command& command) {
+    const std::vector<Option> options = options_of(command);
+    const Option* option = find_option(options, flag);
+    return option != nullptr && !option->value.empty();
+  });
+}
+
+// Takes out the next word of the command's name. Options may stand before it, and their values
+// must not pass for it.
 std::string take_name(std::vector<std::string>& words, const std::string& group) {
-  const std::vector<std::string_view> names = next_words(group);
-  const bool options_first = words.front().starts_with('-');
-  const auto end = options_first ? words.end() : words.begin() + 1;
-  const auto found = std::find_first_of(words.begin(), end, names.begin(), names.end());
-  if (found == end) reject_command(group, words.front());
+  auto found = words.begin();
+  while (found + 1 != words.end() && found->starts_with('-')) {
+    found += takes_next_word(*found) && found + 2 != words.end() ? 2 : 1;
+  }
+  if (std::ranges::count(next_words(group), *found) == 0) {
+    // "harc -xzf FILE" is better explained by its first word.
+    const bool first_is_clearer = group.empty() && !likely_command(words.front()).empty();
+    reject_command(group, first_is_clearer ? words.front() : *found);
+  }
   std::string name = std::move(*found);
   words.erase(found);
   return name;

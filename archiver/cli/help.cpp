@@ -12,7 +12,8 @@ namespace harc::cli {
 namespace {
 
 constexpr size_t kMostColumns = 100;
-constexpr size_t kWidestTerm = 26;  // A longer one gets a line of its own.
+constexpr size_t kWidestTerm = 26;    // A longer one gets a line of its own.
+constexpr size_t kHangingIndent = 6;  // On a narrow terminal, where nearly every term does.
 
 size_t help_columns() {
   return std::min(columns_of(Stream::output), kMostColumns);
@@ -28,6 +29,7 @@ std::string section(std::string_view title, const std::vector<Definition>& defin
   for (const auto& [term, meaning] : definitions) {
     if (term.size() <= kWidestTerm) width = std::max(width, term.size());
   }
+  if (width > help_columns() * 2 / 5) width = kHangingIndent;
   std::string text = heading(title);
   for (const auto& [term, meaning] : definitions) {
     const bool fits = term.size() <= width;

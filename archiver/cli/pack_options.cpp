@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "archiver/cli/console.h"
 #include "archiver/cli/shared_options.h"
 #include "archiver/cli/units.h"
 #include "archiver/select/list_file.h"
@@ -76,6 +77,10 @@ std::vector<ExcludePattern> chosen_excludes(const Arguments& arguments) {
     if (name != "exclude-from") continue;
     for (const ListLine& line : read_list(value, ListKind::patterns)) {
       excludes.push_back({line.text, list_origin(value, line.number)});
+      // A file in an old code page looks right in its editor, and would exclude nothing.
+      if (is_utf8(line.text) || arguments.has("quiet")) continue;
+      warn(excludes.back().origin + ": " + quote(line.text) +
+           " is not UTF-8 and matches only those very bytes; save the file as UTF-8");
     }
   }
   return excludes;
@@ -97,7 +102,6 @@ SourceOptions source_options(const Arguments& arguments) {
     throw_usage("name what to pack and then the archive, as in 'harc pack photos/ photos.harc'");
   }
   check_standard_input_has_one_reader(arguments);
-  source.excludes = chosen_excludes(arguments);
   return source;
 }
 
@@ -175,6 +179,9 @@ PackOptions pack_options(const Arguments& arguments) {
   }
   if (arguments.has("time")) options.time = parse_backup_time(arguments.value("time"));
   options.source = source_options(arguments);
+  // Before any file is read, since a wrong command line outranks whatever is on the disk.
+  check_options(options);
+  options.source.excludes = chosen_excludes(arguments);
   return options;
 }
 

@@ -1,4 +1,5 @@
-// Tells options from operands. This is the only file that sees CLI11, which is slow to compile.
+// Tells options from operands, by the rules of GNU getopt but without its abbreviations: a script
+// that used one would break as soon as another option began the same way.
 #pragma once
 
 #include <string>
@@ -13,6 +14,9 @@ struct SplitWords {
   std::vector<Arguments::Given> options;  // In the order typed.
   std::vector<std::string> operands;
 };
+
+// The option that is spelled "--name" or "-n", or null.
+const Option* find_option(const std::vector<Option>& options, std::string_view flag);
 
 // Throws a usage error for an unknown option, or one that lacks its value.
 SplitWords split_words(const std::vector<Option>& options, const std::vector<std::string>& words);

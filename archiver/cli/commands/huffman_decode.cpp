@@ -61,8 +61,9 @@ Status run_decode(const Arguments& arguments) {
     decode_body(header, InputFile(body), out);
   }
   out.publish();
-  if (wants_summary(arguments))
+  if (wants_summary(arguments)) {
     tell("Decoded " + counted(study::total_bytes(header.counts), "byte"));
+  }
   return Status::done;
 }
 

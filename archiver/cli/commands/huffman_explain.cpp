@@ -68,7 +68,7 @@ std::string comparison(const study::WideCounts& counts) {
     rows[4].push_back(cost.bits == 0 ? "-" : fmt::format("{:.3f}", cost.ratio));
   }
   const double entropy = study::entropy_bits(counts);
-  return fmt::format("{}, {} distinct. Entropy: {:.1f} bits, {:.3f} a byte.\n\n{}",
+  return fmt::format("{}, {} distinct.\nEntropy: {:.1f} bits, {:.3f} a byte.\n\n{}",
                      counted(study::total_bytes(counts), "byte"), study::distinct_bytes(counts),
                      entropy, per_byte(entropy, counts), format_table(rows, "<>>>>"));
 }

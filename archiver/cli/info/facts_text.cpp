@@ -14,7 +14,9 @@ namespace {
 
 constexpr size_t kMostRows = 10;
 constexpr size_t kWidestBar = 40;
-constexpr size_t kFigureColumns = 38;  // What a chart needs beside its names and bars.
+constexpr size_t kLeastRoom = 12;  // For a chart's names and bars together.
+// Below this width a chart leaves out the number of files and their original size.
+constexpr size_t kFullChartColumns = 64;
 
 std::string heading(std::string_view title) {
   return fmt::format("\n{}\n", styled(Stream::output, Style::bold, title));
@@ -58,7 +60,7 @@ std::string overview(const Facts& facts) {
     size += describe_shrinkage(facts.archive_bytes, totals->bytes);
   }
   rows.push_back({"Size", size});
-  rows.push_back({"Codec", describe_packing(facts.origin)});
+  if (!facts.origin.codec.empty()) rows.push_back({"Codec", describe_packing(facts.origin)});
   for (size_t index = 0; index < summary.bases.size(); ++index) {
     rows.push_back({index == 0 ? "Bases" : "", describe_base(facts, index)});
   }
@@ -102,24 +104,35 @@ void fold_smallest(std::vector<Usage>& usages) {
 std::string chart(std::string_view title, std::vector<Usage> usages, bool complete) {
   if (usages.empty()) return {};
   if (!complete) fold_smallest(usages);
-  const size_t room = std::max(columns_of(Stream::output), kFigureColumns + 20) - kFigureColumns;
   Usage total;
-  size_t name_columns = 0;
-  for (Usage& usage : usages) {
-    total.add(usage);
-    usage.name = shortened(escape(usage.name), room * 2 / 3);
-    name_columns = std::max(name_columns, usage.name.size());
-  }
-  const uint64_t largest = std::ranges::max(usages, {}, &Usage::stored_bytes).stored_bytes;
+  for (const Usage& usage : usages) total.add(usage);
+  const size_t columns = columns_of(Stream::output);
   std::vector<Row> rows{{"", "Files", "Original", "Stored", "Share"}};
   for (const Usage& usage : usages) {
-    rows.push_back(
-        {usage.name, format_count(usage.files), format_size(usage.bytes),
-         format_size(usage.stored_bytes),
-         fmt::format("{:.0f}%", 100 * share(usage.stored_bytes, total.stored_bytes)),
-         draw_bar(share(usage.stored_bytes, largest), std::min(room - name_columns, kWidestBar))});
+    rows.push_back({"", format_count(usage.files), format_size(usage.bytes),
+                    format_size(usage.stored_bytes),
+                    fmt::format("{:.0f}%", 100 * share(usage.stored_bytes, total.stored_bytes))});
   }
-  return heading(title) + format_table(rows, "<>>>><");
+  std::string alignments = "<>>>><";
+  if (columns < kFullChartColumns) {
+    for (Row& row : rows) row.erase(row.begin() + 1, row.begin() + 3);
+    alignments.erase(1, 2);
+  }
+
+  // The names and the bars share what the figures, and the gap before the bars, leave free.
+  const size_t taken = format_table(rows, alignments).find('\n') + 2;
+  const size_t room = std::max(columns, taken + kLeastRoom) - taken;
+  size_t name_columns = 0;
+  for (size_t index = 0; index < usages.size(); ++index) {
+    rows[index + 1][0] = shortened(escape(usages[index].name), room * 2 / 3);
+    name_columns = std::max(name_columns, rows[index + 1][0].size());
+  }
+  const uint64_t largest = std::ranges::max(usages, {}, &Usage::stored_bytes).stored_bytes;
+  for (size_t index = 0; index < usages.size(); ++index) {
+    rows[index + 1].push_back(draw_bar(share(usages[index].stored_bytes, largest),
+                                       std::min(room - name_columns, kWidestBar)));
+  }
+  return heading(title) + format_table(rows, alignments);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "archiver/text/input_file.h"
+#include "core/base/kernel.h"
 #include "tests/support/outcome_matchers.h"
 #include "tests/support/temp_folder.h"
 
@@ -61,6 +62,12 @@ TEST_F(CommandLine, AWrongOneGetsStatusTwoAndItsCauseWhateverIsOnTheDisk) {
            {"pack --since= a b", "--since has an empty name"},
            {"pack -C a b -C c d e", "only once"},
            {"pack -T - --stdin-name a b", "standard input"},
+           {"pack a - -X absent --verify", "standard output"},
+           {"pack a b -X absent --since c --reuse d", "exclude each other"},
+           {"pack --require absent --stdin-name ../a b", "cannot be the name"},
+           {"pack a b --forc", "did you mean --force?"},
+           {"pack a b -nZ", "unknown option '-Z'"},
+           {"-q pakc a b", "did you mean 'harc pack'"},
            {"pack a", "name what to pack"},
            {"unpack a ''", "DEST is an empty name"},
            {"unpack a b c", "unexpected argument 'c'"},
@@ -79,6 +86,14 @@ TEST_F(CommandLine, OptionsMayStandAnywhereAndOperandsAreLiteral) {
               prints("--\n-v\n[a,b]\nx=y\n"));
 }
 
+TEST_F(CommandLine, AnOptionsValueIsNeverTakenForAnythingElse) {
+  folder.write("unpack/--force=", "");
+  folder.write("unpack/kept", "");
+  EXPECT_THAT(shell("harc -C unpack pack --exclude --force= . a.harc && harc list a.harc"),
+              prints("kept\n"));
+  EXPECT_THAT(shell("harc pack -nqCunpack --exclude=-* -j 1 kept b.harc"), prints("kept\n"));
+}
+
 TEST_F(CommandLine, SwappedArgumentsGetTheRightOrderAndHarmNothing) {
   folder.write("dir/file", "precious");
   EXPECT_THAT(shell("harc pack out.harc dir/file"), fails_with(1, "harc pack dir/file out.harc"));
@@ -90,9 +105,34 @@ TEST_F(CommandLine, SwappedArgumentsGetTheRightOrderAndHarmNothing) {
 }
 
 TEST_F(CommandLine, TheVersionNamesTheKernel) {
-  EXPECT_THAT(shell("HARC_KERNEL=portable harc --version"),
-              prints("harc " HARC_VERSION " (kernel portable)\n"));
   EXPECT_THAT(shell("HARC_KERNEL=mmx harc list a"), fails_with(2, "HARC_KERNEL=mmx"));
+  for (const Kernel kernel : kAllKernels) {
+    const std::string name(kernel_name(kernel));
+    EXPECT_THAT(shell("HARC_KERNEL=" + name + " harc --version"),
+                cpu_supports(kernel) ? prints("harc " HARC_VERSION " (kernel " + name + ")\n")
+                                     : fails_with(1, "this CPU lacks"));
+  }
+}
+
+TEST_F(CommandLine, BadInputGetsOneMessageThatNamesItsCause) {
+  folder.write("dir/file", "not an archive");
+  ASSERT_THAT(shell("harc pack --no-sync dir a.harc && head -c -1 a.harc >cut.harc"), prints(""));
+  for (const auto& [line, status, message] : std::vector<std::tuple<std::string, int, std::string>>{
+           {"pack absent b.harc", 1, "cannot read the source 'absent': No such file or directory"},
+           {"pack dir absent/b.harc", 1, "cannot write 'absent/b.harc': No such file or directory"},
+           {"pack -T <(echo 'dir ') b.harc", 1, "its first name is 'dir '"},
+           {"pack -T /dev/null b.harc", 1, "it is empty"},
+           {"unpack a.harc dir/file/out", 1, "Not a directory"},
+           {"unpack a.harc out --only absent", 1, "harc: 'absent' is not in the archive\n"},
+           {"cat a.harc absent", 1, "harc: 'absent' is not in the archive\n"},
+           {"list dir", 1, "Is a directory"},
+           {"list dir/file", 4, "'dir/file' is not a harc archive"},
+           {"unpack - out < <(true)", 4, "standard input is empty"},
+           {"verify cut.harc", 4, "truncated"}}) {
+    EXPECT_THAT(shell("harc " + line), fails_with(status, message)) << line;
+    EXPECT_EQ(shell("harc " + line + " 2>&1 | grep -c ^harc:").out, "1\n") << line;
+  }
+  EXPECT_THAT(shell("ls -A"), prints("a.harc\ncut.harc\ndir\n"));
 }
 
 TEST_F(CommandLine, OutputThatCannotBeWrittenFailsTheRun) {
@@ -145,6 +185,7 @@ TEST_F(CommandLine, BashCompletesCommandsOptionsAndValues) {
   EXPECT_THAT(complete("unpack x --ov"), prints("--overwrite\n"));
   EXPECT_THAT(complete("pack --codec = z"), prints("zstd\n"));
   EXPECT_THAT(complete("pack -C a"), prints("a folder\n"));
+  EXPECT_THAT(complete("-q list a"), prints("a folder\n"));
 }
 
 TEST_F(CommandLine, FishCompletesCommandsOptionsAndValues) {

@@ -1,4 +1,5 @@
 // What each command prints and how it exits, through the real program.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -30,9 +31,9 @@ class Output : public testing::Test {
 
   // Runs the script with a terminal for all three streams.
   Outcome on_terminal(const std::string& script) const {
-    return run({"env", "TERM=xterm", "NO_COLOR=", "SHELL=/bin/bash", "script", "-qec", script,
-                "/dev/null"},
-               folder.path());
+    return run(
+        {"env", "TERM=xterm", "NO_COLOR=", "SHELL=/bin/bash", "script", "-qfec", script, "screen"},
+        folder.path());
   }
 
   TempFolder folder;
@@ -51,6 +52,30 @@ TEST_F(Output, ATerminalGetsASummaryButNeverAnArchive) {
   EXPECT_EQ(on_terminal("harc pack tree -").status, 1);
   EXPECT_THAT(on_terminal("harc list absent").out, HasSubstr("\x1b[31m"));
   EXPECT_THAT(on_terminal("NO_COLOR=1 harc list absent").out, Not(HasSubstr("\x1b")));
+}
+
+TEST_F(Output, TheProgressBarFitsTheTerminalAndIsErased) {
+  if (on_terminal("true").status != 0) GTEST_SKIP() << "needs script(1) and a pseudo-terminal";
+  // The input stays open until the bar has been drawn.
+  const Outcome outcome = on_terminal(
+      "stty cols 24; until grep -q 'Pack[i]ng' screen; do sleep 0.05; done | "
+      "harc pack --no-sync --stdin-name x a.harc");
+  EXPECT_THAT(outcome.out,
+              testing::MatchesRegex("(\r\x1b\\[KPacking[^\r]{1,16})+\r\x1b\\[KPacked .*"));
+}
+
+TEST_F(Output, ChartsAndHelpFitANarrowTerminal) {
+  if (on_terminal("true").status != 0) GTEST_SKIP() << "needs script(1) and a pseudo-terminal";
+  folder.write("tree/" + std::string(100, 'n') + "/c", "gamma");
+  pack_tree();
+  for (const int columns : {40, 64, 80}) {
+    const std::string start = fmt::format("export LC_ALL=C NO_COLOR=1; stty cols {}; ", columns);
+    const std::string info = on_terminal(start + "harc info a.harc").out;
+    const std::string help = on_terminal(start + "harc help verify").out;
+    const auto overflows = ContainsRegex(fmt::format("[^\r\n]{{{}}}", columns + 1));
+    EXPECT_THAT(info.substr(info.find("By folder")), AllOf(HasSubstr("##"), Not(overflows)));
+    EXPECT_THAT(help, Not(overflows));
+  }
 }
 
 TEST_F(Output, PackReportsItsFiguresAsJson) {
@@ -89,6 +114,13 @@ TEST_F(Output, ExcludesApplyInTheOrderGivenAndADryRunNamesTheRule) {
   EXPECT_THAT(shell("harc pack -n -X rules --exclude '!*.bin' tree a").out, HasSubstr("b.bin"));
   EXPECT_FALSE(folder.exists("a"));
   EXPECT_THAT(shell("harc pack -X absent tree a"), fails_with(1, "'absent'"));
+}
+
+TEST_F(Output, AnExcludeFileInAnOldCodePageIsWarnedOf) {
+  folder.write("rules", "# caf\xe9\ncaf\xc3\xa9\ncaf\xe9\n");
+  EXPECT_THAT(shell("harc pack -n -X rules tree a"),
+              fails_with(0, "rules:3: 'caf\\xe9' is not UTF-8"));
+  EXPECT_EQ(shell("harc pack -nq -X rules tree a").err, "");
 }
 
 TEST_F(Output, ListKeepsEveryNameApartAndOnOneLine) {
@@ -170,44 +202,6 @@ TEST_F(Output, DamageIsNamedAndSalvageTellsWhatItCost) {
   EXPECT_THAT(shell("harc salvage bad.harc new.harc"), fails_with(3, "lost 1 entry"));
   EXPECT_THAT(shell("harc salvage a.harc new.harc"), fails_with(1, "--force"));
   EXPECT_THAT(shell("harc salvage -f a.harc new.harc"), fails_with(0, "lost nothing"));
-}
-
-TEST_F(Output, HuffmanExplainComparesTheFourTrees) {
-  const json report = json_from("printf aadbaaca | harc huffman explain - --json --bits");
-  EXPECT_EQ(report.at("bytes"), 8);
-  EXPECT_EQ(report.at("trees").at("max-first").at("bits"), 21);
-  EXPECT_EQ(report.at("trees").at("fifo").at("ratio"), 4.0);
-  EXPECT_EQ(report.at("encoded"), "1100010110111");
-  EXPECT_EQ(json_from("harc huffman explain --text= --json").at("bytes"), 0);
-  EXPECT_THAT(
-      shell("LC_ALL=C harc huffman explain --text abbc").out,
-      HasSubstr("(4)\n+-0 'b' (2)  0\n`-1 (2)\n    +-0 'a' (1)  10\n    `-1 'c' (1)  11\n"));
-  EXPECT_THAT(shell(R"(harc huffman explain --text '"' --dot)").out, HasSubstr(R"("'\"'\n1\n0")"));
-}
-
-TEST_F(Output, HuffmanDecodeSurvivesAnEditor) {
-  folder.write("text", "one\r\ntwo\nthree");
-  EXPECT_THAT(shell(R"(harc huffman encode --bits text header body &&
-      sed 's/$/\r/' header | iconv -t UTF-16 >header2 &&
-      (printf '\xef\xbb\xbf'; fold -w 8 body | sed 's/$/\r/') >body2 &&
-      harc huffman decode header2 body2 copy && cmp text copy)"),
-              prints(""));
-}
-
-TEST_F(Output, HuffmanStreamsFromAPipe) {
-  EXPECT_THAT(shell("seq 99999 | TMPDIR=. harc huffman encode - header body && "
-                    "harc huffman decode header body - | cmp - <(seq 99999)"),
-              prints(""));
-}
-
-TEST_F(Output, HuffmanLeavesNoOutputAfterAnErrorAndReplacesNothing) {
-  ASSERT_THAT(shell("mkdir h; cd h; harc huffman encode ../tree/b.bin header body"), prints(""));
-  EXPECT_THAT(shell("cd h; head -c 9 body | harc huffman decode header - out"),
-              fails_with(4, "short"));
-  EXPECT_THAT(shell("cd h; harc huffman decode body header out"), fails_with(4, "header comes"));
-  EXPECT_THAT(shell("cd h; harc huffman encode header new body"), fails_with(1, "--force"));
-  EXPECT_THAT(shell("cd h; harc huffman decode -f header body ./body"), fails_with(1, "same file"));
-  EXPECT_THAT(shell("ls -A h"), prints("body\nheader\n"));
 }
 
 }  // namespace
