@@ -1,7 +1,7 @@
 # shellcheck shell=bash
-# Sourced by scripts/run, scripts/test and .ci/run: the Debian packages that harc needs, and how
-# to install them and build. Nothing here reads standard input or writes to standard output,
-# because both may belong to an archive.
+# Sourced by the scripts that build harc: the Debian packages that it needs, and how to install
+# them and build. Nothing here reads standard input or writes to standard output, because both may
+# belong to an archive.
 
 project=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
