@@ -50,8 +50,11 @@ std::string progress_line(std::string_view verb, const Report& report, double se
   if (verb.size() > columns) return {};
   size_t room = columns - verb.size();
   std::string text;
-  for (const std::string& figure : figures(report, done, total, seconds)) {
-    if (figure.size() + 2 > room) break;
+  const std::vector<std::string> all = figures(report, done, total, seconds);
+  for (const std::string& figure : all) {
+    // The bar is worth more than the last figure.
+    const size_t kept_free = total != 0 && &figure == &all.back() ? kNarrowestBar + 3 : 0;
+    if (figure.size() + 2 + kept_free > room) break;
     text += "  " + figure;
     room -= figure.size() + 2;
   }

@@ -62,6 +62,13 @@ TEST_F(HuffmanCommand, ExplainShowsTheBitsAndDrawsTheTree) {
   EXPECT_THAT(shell(R"(harc huffman explain --text '"' --dot)").out, HasSubstr(R"("'\"'\n1\n0")"));
 }
 
+TEST_F(HuffmanCommand, TheManualShowsWhatItsExamplesPrint) {
+  EXPECT_THAT(shell("manual='" + source_path("docs/huffman.md") + R"('
+      sed -n '/^```console/,/^```$/{/^```/!p}' "$manual" >shown && grep -q '^\$ harc' shown &&
+      sed -n 's/^\$ //p' shown | LC_ALL=C.UTF-8 sh -e | diff - <(grep -v '^\$ ' shown))"),
+              prints(""));
+}
+
 TEST_F(HuffmanCommand, DecodeSurvivesAnEditor) {
   folder.write("text", "one\r\ntwo\nthree");
   EXPECT_THAT(shell(R"(harc huffman encode --bits text header body &&
