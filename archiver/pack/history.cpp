@@ -52,7 +52,11 @@ void History::open(const std::string& path, bool is_base) {
                   quote(path) + " is no regular file, so nothing can be taken from it");
     const int descriptor = file->descriptor();
     io::attempt(io::Call::lock, descriptor, "", [&] { return ::flock(descriptor, LOCK_SH); });
-    if (io::stat(descriptor).st_nlink == 0) throw io::SystemError(ENOENT, "open");
+    const std::optional<io::Stat> named = io::stat_at(AT_FDCWD, path.c_str(), 0);
+    if (!named || io::id_of(*named) != io::id_of(file->status())) {
+      throw Error(is_base ? Error::Kind::invalid : Error::Kind::failed,
+                  quote(path) + " was pruned or replaced just now");
+    }
     file_ = std::make_shared<ArchiveFile>(std::move(*file));
     folders_.push_back(folder_of(follow_links(path)));
   });
@@ -73,9 +77,12 @@ void History::number_bases(bool is_base) {
   chain_ = std::make_unique<Bases>(std::move(bases), folders_);
   chain_->supply(1, {file_->path(), io::id_of(file_->status()), summary()});
   for (uint32_t number = 2; is_base && number <= chain_->list().size(); ++number) {
-    if (chain_->exists(number)) continue;
+    if (chain_->is_whole(number)) continue;
+    const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
     throw Error(Error::Kind::invalid,
-                "cannot build on " + quote(file_->path()) + ": " + chain_->missing_message(number));
+                "cannot build on " + quote(file_->path()) + ": " +
+                    (copies.empty() ? chain_->missing_message(number)
+                                    : "its base " + quote(copies[0].path) + " has lost its end"));
   }
 }
 

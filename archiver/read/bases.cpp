@@ -38,9 +38,10 @@ void Bases::supply(uint32_t number, ArchiveInFolder archive) {
   searches_[number].tried_name = true;
 }
 
-bool Bases::exists(uint32_t number) {
-  const std::lock_guard lock(mutex_);
-  return copy_of(number, 0) != nullptr;
+bool Bases::is_whole(uint32_t number) {
+  return std::ranges::any_of(find_all(number), [](const ArchiveInFolder& archive) {
+    return archive.summary.totals.has_value();
+  });
 }
 
 std::vector<ArchiveInFolder> Bases::find_all(uint32_t number) {
@@ -74,12 +75,20 @@ void Bases::read(const format::Extent& extent, Buffer& room,
 }
 
 bool Bases::holds(const format::Extent& extent) {
+  size_t salvage = 0;
   {
     const std::lock_guard lock(mutex_);
-    const Copy* first = copy_of(extent.block.base, 0);
-    if (first == nullptr || !first->archive.summary.salvaged) return first != nullptr;
+    bool is_whole = false;
+    // An original may look whole from its ends. Its salvage knows better.
+    for (;; ++salvage) {
+      const Copy* copy = copy_of(extent.block.base, salvage);
+      if (copy == nullptr) return is_whole;
+      if (!copy->archive.summary.totals) continue;
+      if (copy->archive.summary.salvaged) break;
+      is_whole = true;
+    }
   }
-  const std::optional<Located> found = locate(extent, 0);
+  const std::optional<Located> found = locate(extent, salvage);
   return found && found->extent;
 }
 
@@ -97,7 +106,7 @@ std::optional<Bases::Located> Bases::locate(const format::Extent& extent, size_t
 }
 
 Bases::Copy* Bases::copy_of(uint32_t number, size_t copy_number) {
-  if (number > bases_.size()) return nullptr;
+  if (number == 0 || number > bases_.size()) return nullptr;
   const format::Base& base = bases_[number - 1];
   Search& search = searches_[number];
   if (!std::exchange(search.tried_name, true) && base.name.find('/') == std::string::npos) {

@@ -26,7 +26,8 @@ class Bases {
   const std::vector<format::Base>& list() const { return bases_; }
   // Says where a base is, so that it is not looked for.
   void supply(uint32_t number, ArchiveInFolder archive);
-  bool exists(uint32_t number);
+  // Whether some file with that identity has its end.
+  bool is_whole(uint32_t number);
   // Every file with that base's identity: a damaged archive and its salvage share one.
   std::vector<ArchiveInFolder> find_all(uint32_t number);
   std::string missing_message(uint32_t number) const;
@@ -35,7 +36,7 @@ class Bases {
   // one call meets no damage. Throws the last damage if none does.
   void read(const format::Extent& extent, Buffer& room,
             const std::function<void(const format::Extent&, ByteView)>& use);
-  // False if the base is missing, or is a salvage that lacks the piece. Reads no data.
+  // False if the base is missing or cut short, or a salvage of it lacks the piece. Reads no data.
   bool holds(const format::Extent& extent);
 
  private:
