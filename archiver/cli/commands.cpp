@@ -13,6 +13,8 @@ const std::vector<Command>& all_commands() {
       info_command(),
       verify_command(),
       salvage_command(),
+      diff_command(),
+      prune_command(),
       // These are not about archives.
       huffman_explain_command(),
       huffman_encode_command(),

@@ -16,6 +16,8 @@ Command cat_command();
 Command info_command();
 Command verify_command();
 Command salvage_command();
+Command diff_command();
+Command prune_command();
 Command huffman_explain_command();
 Command huffman_encode_command();
 Command huffman_decode_command();

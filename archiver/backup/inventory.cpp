@@ -1,0 +1,60 @@
+#include "archiver/backup/inventory.h"
+
+#include "archiver/fs/metadata.h"
+#include "archiver/read/archive_file.h"
+#include "core/base/escape.h"
+#include "core/format/path.h"
+
+namespace harc {
+namespace {
+
+// False for a file that is no archive. Throws if that cannot be told.
+bool read_summary(Holding& holding) {
+  const std::optional<ArchiveFile> file = open_archive_file(holding.path);
+  if (!file) return false;
+  holding.id = io::id_of(file->status());
+  holding.summary = file->any_summary();
+  if (holding.summary) return true;
+  // A read that fails passes for damage above, though it may work again tomorrow.
+  std::array<uint8_t, format::kHeaderBytes> head{};
+  io::read_at(file->descriptor(), 0, head);
+  return file->looks_like_archive();
+}
+
+std::optional<Holding> holding_at(const std::string& path) {
+  const std::optional<io::Stat> name = io::stat_at(AT_FDCWD, path.c_str());
+  io::Stat file = name.value_or(io::Stat{});
+  const bool is_link = S_ISLNK(file.st_mode);
+  if (is_link && ::stat(path.c_str(), &file) != 0) return std::nullopt;
+  if (!S_ISREG(file.st_mode) || file.st_size == 0) return std::nullopt;
+  Holding holding{path, io::id_of(file), time_of(file.st_mtim), static_cast<uint64_t>(file.st_size),
+                  is_link};
+  try {
+    if (!read_summary(holding)) return std::nullopt;
+  } catch (const io::SystemError& error) {
+    if (error.code() == ENOENT) return std::nullopt;
+    holding.trouble = error.cause();
+  } catch (const Error& error) {
+    holding.trouble = error.what();
+  }
+  return holding;
+}
+
+}  // namespace
+
+std::vector<Holding> holdings_in(const std::string& folder) {
+  return io::or_fail("cannot list " + quote(folder), [&] {
+    std::vector<Holding> holdings;
+    // Not through files_in, which passes over a file whose stat fails.
+    const io::File directory = io::open(AT_FDCWD, folder.c_str(), O_RDONLY | O_DIRECTORY);
+    io::list(directory.get(), [&](std::string_view name, uint8_t) {
+      if (is_partial_name(name)) return;
+      if (std::optional<Holding> holding = holding_at(format::join(folder, name)))
+        holdings.push_back(std::move(*holding));
+    });
+    std::ranges::sort(holdings, {}, &Holding::path);
+    return holdings;
+  });
+}
+
+}  // namespace harc

@@ -1,0 +1,26 @@
+// What lies in a backup folder, as far as it matters to pruning. Files that are plainly no
+// archives do not.
+#pragma once
+
+#include "archiver/read/folder.h"
+
+namespace harc {
+
+struct Holding {
+  std::string path;
+  io::FileId id;
+  format::Time written;
+  uint64_t bytes = 0;
+  bool is_link = false;
+  bool is_elsewhere = false;  // In another folder, where it only serves as a base.
+  // Nothing if the file starts or ends like an archive and no more can be said, or if `trouble`.
+  std::optional<format::Summary> summary;
+  std::string trouble;  // Why a file that may be a sound archive cannot be read.
+
+  bool is_whole() const { return summary && summary->totals; }
+};
+
+// Sorted by name. Fails the run if the folder cannot be listed.
+std::vector<Holding> holdings_in(const std::string& folder);
+
+}  // namespace harc
