@@ -8,11 +8,20 @@
 #include <atomic>
 #include <ctime>
 #include <utility>
+#include <vector>
 
+#include "archiver/run/hand_off.h"
 #include "core/base/error.h"
 
 namespace harc {
 namespace {
+
+// Between a caller and the threads that oneTBB lends it. Their addresses need no memory to be read,
+// which a thread may not do before it has taken over.
+HandOff from_caller;
+HandOff to_caller;
+HandOff from_planner;
+HandOff to_planner;
 
 // Books the CPU time of each stage. Work that a plan shares out counts as parallel.
 class TimedStages {
@@ -46,7 +55,12 @@ class TimedStages {
         for (size_t i = 0; i < count; ++i) run_part(i);
       } else {
         // Without isolation, the planner could take up a whole token while it waits here.
-        tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, count, run_part); });
+        const auto run_lent = [&](size_t i) {
+          const Turn turn(from_planner, to_planner);
+          run_part(i);
+        };
+        const Lending lending(from_planner, to_planner);
+        tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, count, run_lent); });
       }
     });
   }
@@ -76,9 +90,16 @@ void run_on_threads(size_t threads, TimedStages& stages) {
   size_t planned = 0;
   size_t committed = 0;
   bool exhausted = false;
+  HandOff planner;
+  HandOff committer;
+  std::vector<HandOff> of_token(tokens);
+  std::vector<HandOff> of_worker(threads);
   // Tokens leave in the order in which they enter, so their numbers can simply go round.
   const auto plan = [&](tbb::flow_control& control) {
+    const Turn lent(from_caller, to_caller);
+    const Turn serial(planner);
     const size_t token = planned % tokens;
+    const Turn holding(of_token[token]);
     exhausted = !stages.plan(token);
     if (exhausted) {
       control.stop();
@@ -88,15 +109,23 @@ void run_on_threads(size_t threads, TimedStages& stages) {
     return token;
   };
   const auto work = [&](size_t token) {
-    stages.work(token, static_cast<size_t>(tbb::this_task_arena::current_thread_index()));
+    const Turn lent(from_caller, to_caller);
+    const auto worker = static_cast<size_t>(tbb::this_task_arena::current_thread_index());
+    const Turn working(of_worker[worker]);
+    const Turn holding(of_token[token]);
+    stages.work(token, worker);
     return token;
   };
   const auto commit = [&](size_t token) {
+    const Turn lent(from_caller, to_caller);
+    const Turn serial(committer);
+    const Turn holding(of_token[token]);
     stages.commit(token);
     ++committed;
   };
   const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism, threads);
   tbb::task_arena(static_cast<int>(threads)).execute([&] {
+    const Lending lending(from_caller, to_caller);
     tbb::parallel_pipeline(
         tokens, tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, plan) &
                     tbb::make_filter<size_t, size_t>(tbb::filter_mode::parallel, work) &
