@@ -25,15 +25,25 @@ void apply_mask(const uint8_t* mask, MutableBytes payload) {
   for (size_t i = 0; i < payload.size(); ++i) payload[i] ^= key[i % kMaskBytes];
 }
 
-// Makes room for a mask before the payload, and finds one under which no marker shows. Masks
-// come from the payload's own checksum, so content cannot be prepared to defeat them in turn.
-void hide_markers(uint8_t* mask, size_t payload_bytes) {
-  std::memmove(mask + kMaskBytes, mask, payload_bytes);
-  const MutableBytes payload{mask + kMaskBytes, payload_bytes};
+// Puts the checksum into the block's last bytes, and tells whether the block then shows no marker.
+// The checksum is searched too: one file in 256 that ends in most of a marker gets the rest there.
+bool close_without_marker(MutableBytes block, uint64_t seed) {
+  const ByteView covered = block.first(block.size() - kChecksumBytes);
+  store_le(block.data() + covered.size(), checksum(covered, seed));
+  return find_marker(block) == block.size();
+}
+
+// Moves the payload behind a mask, for which `block` has room, and finds one under which no marker
+// shows. Masks come from the payload's own checksum, so content cannot be prepared to defeat them.
+void close_masked(MutableBytes block, uint64_t seed) {
+  block[0] |= kMasked;
+  uint8_t* mask = block.data() + 1;
+  const MutableBytes payload{mask + kMaskBytes, block.size() - 1 - kMaskBytes - kChecksumBytes};
+  std::memmove(payload.data(), mask, payload.size());
   for (uint64_t attempt = 0;; ++attempt) {
     store_le(mask, checksum(payload, attempt));
     apply_mask(mask, payload);
-    if (find_marker(payload) == payload.size()) return;
+    if (close_without_marker(block, seed)) return;
     apply_mask(mask, payload);
   }
 }
@@ -107,14 +117,11 @@ uint32_t BlockEncoder::append_block(ByteView original, Codec codec, uint64_t see
     std::memcpy(block + 1, original.data(), payload_bytes);
   }
   block[0] = static_cast<uint8_t>(codec);
-  size_t size = 1 + payload_bytes;
-  if (find_marker({block + 1, payload_bytes}) != payload_bytes) {
-    hide_markers(block + 1, payload_bytes);
-    block[0] |= kMasked;
+  size_t size = 1 + payload_bytes + kChecksumBytes;
+  if (!close_without_marker({block, size}, seed)) {
     size += kMaskBytes;
+    close_masked({block, size}, seed);
   }
-  store_le(block + size, checksum({block, size}, seed));
-  size += kChecksumBytes;
   out.resize(start + size);
   return static_cast<uint32_t>(size);
 }
