@@ -26,7 +26,11 @@ void remove_and_die(int signal) {
   if (!phase.compare_exchange_strong(expected, Phase::dying)) return;
   if (const char* path = path_to_remove) ::unlink(path);
   ::signal(signal, SIG_DFL);
+  sigset_t none;
+  ::sigemptyset(&none);
+  ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
   ::raise(signal);
+  ::_exit(128 + signal);  // The first process of a container does not die of its own signals.
 }
 
 std::string partial_stem(const std::string& target) {
