@@ -78,7 +78,12 @@ class FileSource final : public SegmentSource {
 
  private:
   void open_without_end(Care care) {
-    Survey found = care == Care::salvage || file_->looks_like_archive() ? survey(*file_) : Survey{};
+    const bool searches = care == Care::salvage || file_->looks_like_archive();
+    if (!searches && holds_records(*file_)) {
+      format::throw_damaged(quote(file_->path()) +
+                            " holds parts of a harc archive, but starts and ends like none");
+    }
+    Survey found = searches ? survey(*file_) : Survey{};
     if (!found.found_records) {
       const char* verdict = file_->size() == 0 ? " is empty, not a harc archive"
                             : file_->looks_like_archive()
@@ -91,6 +96,10 @@ class FileSource final : public SegmentSource {
         found.found_end
             ? "the archive's index cannot be reached: bytes are missing, added or damaged"
             : "the archive is truncated: its end record is missing or damaged");
+    if (found.found_other_archive) {
+      report_.problem(ProblemKind::damaged, "",
+                      "the file holds more than one archive, and only one is read");
+    }
     summary_ = std::move(found.summary);
     origin_ = std::move(found.origin);
     shifts_ = std::move(found.shifts);

@@ -59,7 +59,9 @@ ByteView PieceReader::read(const Segment& segment, const format::Extent& extent)
     return decoder_.decode(extent, reader_.fetch(segment, extent, stored_), segment_offset);
   ByteView piece;
   reader_.bases().read(extent, stored_, [&](const format::Extent& located, ByteView stored) {
-    piece = decoder_.decode(located, stored);
+    // In a salvaged base, a shared block is known by its new place.
+    const std::optional<ByteView> recalled = decoder_.recall(located);
+    piece = recalled ? *recalled : decoder_.decode(located, stored);
   });
   return piece;
 }

@@ -71,6 +71,8 @@ void Reader::start(const std::string& path, std::vector<std::string> base_direct
       base_directories.push_back(folder_of(real));
   }
   bases_ = std::make_unique<Bases>(summary().bases, std::move(base_directories));
+  // A file that has lost its summary may have lost the list of its bases too.
+  if (source_->is_seekable() && !summary().totals) return;
   counted_.emplace().bases.resize(summary().bases.size());
   counted_->totals.emplace();
 }
@@ -190,11 +192,17 @@ void Reader::keep_leader(const Row& row) {
   Buffer room;
   for (Extent& extent : entry->extents) {
     if (!extent.is_data() || extent.block.base != 0) continue;
-    const uint64_t offset = kept_blocks_.size();
-    // A block that is cut short is kept as nothing, which fails its checksum if it is needed.
-    if (damage_in([&] { kept_blocks_.append(fetch(*row.segment, extent, room)); }))
-      extent.block.stored_bytes = 0;
-    extent.block.offset = offset;
+    // The leaders in a solid block share one copy of it.
+    const uint64_t origin = row.segment->offset + extent.block.offset;
+    if (origin != last_kept_origin_) {
+      last_kept_origin_ = origin;
+      last_kept_ = extent.block;
+      last_kept_.offset = kept_blocks_.size();
+      // A block that is cut short is kept as nothing, which fails its checksum if it is needed.
+      if (damage_in([&] { kept_blocks_.append(fetch(*row.segment, extent, room)); }))
+        last_kept_.stored_bytes = 0;
+    }
+    extent.block = last_kept_;
   }
   kept_rows_[row.entry->path].push_back({std::move(entry), names_only(*row.segment)});
 }

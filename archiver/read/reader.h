@@ -59,8 +59,15 @@ class Reader {
   std::optional<format::Summary> counted_;  // While every row so far has been seen, unharmed.
 
   Spool kept_blocks_;
+  format::BlockRef last_kept_;
+  std::optional<uint64_t> last_kept_origin_;
   std::map<std::string, std::vector<Row>> kept_rows_;  // Their segments have no rows.
 };
+
+// Stands for a path that is remembered for a whole run, so that long ones cannot fill the memory.
+inline format::Hash128 path_digest(std::string_view path) {
+  return format::hash128(as_bytes(path));
+}
 
 // Tells the report of a last row's status, unless it is ok.
 void report_status(const format::Entry& row, Report& report);

@@ -42,21 +42,27 @@ std::optional<ScannedRecord> RecordScanner::next(uint64_t reach) {
   if (!header) return std::nullopt;
   identity_ = header->identity;
   ScannedRecord record{*header, position_ - kHeaderBytes, {}};
-  if (header->body_bytes == 0) return record;
+  if (header->body_bytes != 0) take_body(header->body_bytes, record.body);
+  return record;
+}
+
+void RecordScanner::take_body(size_t declared_bytes, Buffer& body) {
+  // What was read ahead is searched in place, or a run of lying headers would each copy all of it.
+  const ByteView ready = ahead_.view().subspan(ahead_start_);
+  const size_t in_reach = std::min(declared_bytes, ready.size());
+  if (const size_t cut = first_header_in(ready, in_reach); cut < in_reach) return take(cut, body);
   // The body grows in steps, so a header that lies about its size costs no more than it delivers.
-  Buffer& body = record.body;
-  const size_t wanted = header->body_bytes + kHeaderBytes;
+  const size_t wanted = declared_bytes + kHeaderBytes;
   size_t size = 0;
   for (size_t step = std::min(wanted, 2 * kMaxBlockBytes);; step = std::min(wanted, 2 * step)) {
     take(step - body.size(), body);
     const bool last = step == wanted || body.size() < step;
-    const size_t limit = std::min<size_t>(header->body_bytes, body.size());
+    const size_t limit = std::min(declared_bytes, body.size());
     size = first_header_in(body.view(), limit);
     if (last || size < limit) break;
   }
   put_back(body.view().subspan(size));
   body.resize(size);
-  return record;
 }
 
 bool RecordScanner::at_end() {
@@ -69,7 +75,8 @@ bool RecordScanner::at_end() {
 std::optional<format::RecordHeader> RecordScanner::find_header(uint64_t reach) {
   const uint64_t start = position_;
   Buffer window;
-  for (size_t count = kHeaderBytes; position_ - start <= reach; count = kSearchBytes) {
+  for (size_t count = kHeaderBytes; position_ - start <= reach;
+       count = std::min(2 * count, kSearchBytes)) {
     window.clear();
     take(count, window);
     const size_t at = first_header_in(window.view(), window.size());
@@ -83,10 +90,13 @@ std::optional<format::RecordHeader> RecordScanner::find_header(uint64_t reach) {
   return std::nullopt;
 }
 
-size_t RecordScanner::first_header_in(ByteView bytes, size_t limit) const {
+size_t RecordScanner::first_header_in(ByteView bytes, size_t limit) {
+  bytes = bytes.first(std::min(bytes.size(), limit + kHeaderBytes));
   for (size_t at = 0; (at += format::find_marker(bytes.subspan(at))) < limit; ++at) {
     const std::optional<format::RecordHeader> header = format::load_header(bytes.subspan(at));
-    if (header && header->identity == identity_.value_or(header->identity)) return at;
+    if (!header) continue;
+    if (header->identity == identity_.value_or(header->identity)) return at;
+    met_other_archive_ = met_other_archive_ || header->type == format::RecordType::start;
   }
   return limit;
 }

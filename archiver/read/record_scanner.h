@@ -5,9 +5,13 @@
 #include <optional>
 
 #include "core/base/buffer.h"
+#include "core/format/limits.h"
 #include "core/format/record.h"
 
 namespace harc {
+
+// Wherever an archive is entered, a record starts within this many bytes.
+inline constexpr uint64_t kFirstRecordReach = format::kHeaderBytes + format::kMaxBodyBytes;
 
 struct ScannedRecord {
   format::RecordHeader header;
@@ -27,11 +31,14 @@ class RecordScanner {
   // How many bytes have been consumed.
   uint64_t position() const { return position_; }
   bool at_end();
+  // Whether one of the records that were passed over starts an archive.
+  bool met_other_archive() const { return met_other_archive_; }
 
  private:
   std::optional<format::RecordHeader> find_header(uint64_t reach);
   // The first of our headers that starts before `limit`, or `limit`.
-  size_t first_header_in(ByteView bytes, size_t limit) const;
+  size_t first_header_in(ByteView bytes, size_t limit);
+  void take_body(size_t declared_bytes, Buffer& body);
   void take(size_t count, Buffer& into);
   void put_back(ByteView bytes);
   size_t read_input(MutableBytes into);
@@ -39,6 +46,7 @@ class RecordScanner {
   int descriptor_;
   bool seekable_;
   bool input_ended_ = false;
+  bool met_other_archive_ = false;
   std::optional<format::Hash128> identity_;
   uint64_t position_ = 0;
   uint64_t input_position_ = 0;

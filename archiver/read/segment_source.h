@@ -13,17 +13,19 @@ namespace harc {
 struct Segment {
   format::Page page;
   uint64_t offset = 0;
-  uint64_t data_offset = 0;  // In the archive; for a pipe, in `body`.
-  Buffer body;               // Only from a pipe.
-  size_t missing_bytes = 0;  // What `body` lacks of its declared size.
+  uint64_t data_offset = 0;                      // In the archive; for a pipe, in `body`.
+  Buffer body;                                   // Only from a pipe.
+  size_t missing_bytes = 0;                      // What `body` lacks of its declared size.
+  mutable std::shared_ptr<const Segment> names;  // Made by names_only(), once.
 };
 
 // For a row that outlives its segment's turn: the owners' names, without the rows and the body.
 inline std::shared_ptr<const Segment> names_only(const Segment& segment) {
+  if (segment.names) return segment.names;
   auto names = std::make_shared<Segment>();
   names->page.users = segment.page.users;
   names->page.groups = segment.page.groups;
-  return names;
+  return segment.names = names;
 }
 
 // One row, which keeps alive what is needed to read its extents.

@@ -11,9 +11,6 @@ namespace {
 
 using format::RecordType;
 
-// How far to look for a record before concluding that the input is no archive at all.
-constexpr uint64_t kFirstRecordReach = uint64_t{1} << 20;
-
 class StreamSource final : public SegmentSource {
  public:
   StreamSource(io::File input, const std::string& name, Report& report)

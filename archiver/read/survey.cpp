@@ -17,26 +17,36 @@ class Surveyor {
   explicit Surveyor(uint64_t file_bytes) : key_bytes_left_(kKeyBytesAllowance + 16 * file_bytes) {}
 
   void add(const ScannedRecord& record) {
+    // What follows an end is left from something older.
+    if (result_.found_end) return;
     const format::RecordHeader& header = record.header;
     result_.found_records = true;
     result_.summary.identity = header.identity;
     const uint64_t shift = record.position - header.offset;
-    if (result_.shifts.empty() || shift != last_shift_)
-      result_.shifts.emplace(header.offset, shift);
+    if (result_.shifts.empty() || shift != last_shift_) result_.shifts[header.offset] = shift;
     last_shift_ = shift;
     if (header.type == RecordType::index) segments_ = header.argument;
-    result_.found_end = result_.found_end || header.type == RecordType::end;
+    result_.found_end = header.type == RecordType::end;
     if (record.body.size() < metadata_bytes(header)) return;
     const ByteView metadata = record.body.view().first(metadata_bytes(header));
     if (!damage_in([&] { decoder_.decode_parcel(metadata, decoded_); })) use(record);
   }
 
-  Survey finish() {
+  // Reproducible archives all have one identity, so only a second start tells them apart.
+  bool starts_other_archive(const format::RecordHeader& header) const {
+    return header.type == RecordType::start && header.identity.is_zero() && result_.found_records;
+  }
+
+  Survey finish(bool found_other_archive) {
     for (auto& [offset, page] : pages_) result_.pages.push_back(std::move(page));
     // Where the count is lost, the summary still tells whether all entries were found.
-    result_.has_all_pages =
+    const std::optional<format::Totals>& totals = result_.summary.totals;
+    const bool all_found =
         segments_ ? *segments_ == pages_.size()
-                  : result_.summary.totals && entries_ == result_.summary.totals->entries;
+                  : totals && present_ == totals->entries &&
+                        troubled_ == totals->changed + totals->vanished + totals->omissions;
+    result_.has_all_pages = all_found && !found_other_archive;
+    result_.found_other_archive = found_other_archive;
     return std::move(result_);
   }
 
@@ -62,8 +72,11 @@ class Surveyor {
       format::throw_invalid("it is past the limit of path bytes");
     key_bytes_left_ -= key.path.size();
     pages_[segment_offset] = {std::move(key), position, segment_offset};
-    entries_ += static_cast<uint64_t>(std::ranges::count_if(
-        page.rows, [](const format::Entry& row) { return row.is_present() && !row.continues; }));
+    for (const format::Entry& row : page.rows) {
+      if (row.continues) continue;
+      if (row.is_present()) ++present_;
+      if (row.status != format::Status::ok) ++troubled_;
+    }
   }
 
   Survey result_;
@@ -71,7 +84,8 @@ class Surveyor {
   Buffer decoded_;
   std::map<uint64_t, format::Child> pages_;
   std::optional<uint64_t> segments_;
-  uint64_t entries_ = 0;
+  uint64_t present_ = 0;
+  uint64_t troubled_ = 0;
   uint64_t last_shift_ = 0;
   uint64_t key_bytes_left_;
 };
@@ -79,19 +93,20 @@ class Surveyor {
 }  // namespace
 
 Survey survey(const ArchiveFile& file) {
-  // An end record in its place outranks whatever has been written over the start.
+  // The last record outranks whatever has been written over the start, or before it.
   std::optional<format::Hash128> identity;
-  damage_in([&] {
-    const format::RecordHeader last = file.header_at(file.size() - format::kHeaderBytes);
-    if (last.end_offset() == file.size()) identity = last.identity;
-  });
+  damage_in([&] { identity = file.header_at(file.size() - format::kHeaderBytes).identity; });
   RecordScanner scanner(file.descriptor(), true, identity);
   Surveyor surveyor(file.size());
   while (const std::optional<ScannedRecord> record = scanner.next()) {
+    if (surveyor.starts_other_archive(record->header)) return surveyor.finish(true);
     surveyor.add(*record);
-    if (record->header.type == RecordType::end) break;
   }
-  return surveyor.finish();
+  return surveyor.finish(scanner.met_other_archive());
+}
+
+bool holds_records(const ArchiveFile& file) {
+  return RecordScanner(file.descriptor(), true).next(kFirstRecordReach).has_value();
 }
 
 }  // namespace harc

@@ -11,6 +11,7 @@ namespace harc {
 struct Survey {
   bool found_records = false;
   bool found_end = false;
+  bool found_other_archive = false;  // In the same file. Its records were passed over.
   // One intact copy of each page, in order. `record_offset` is where that copy now lies.
   std::vector<format::Child> pages;
   bool has_all_pages = false;
@@ -21,5 +22,8 @@ struct Survey {
 };
 
 Survey survey(const ArchiveFile& file);
+
+// Whether a file that starts and ends like no archive may still be the middle of one.
+bool holds_records(const ArchiveFile& file);
 
 }  // namespace harc

@@ -26,9 +26,9 @@ class Tally {
     const format::Entry& entry = slice.entry();
     std::optional<Damage> verdict = std::exchange(file_damage_, std::nullopt);
     if (entry.leads_group && entry.has_content() && entry.is_present())
-      leaders_[entry.path] = verdict;
+      leaders_[path_digest(entry.path)] = verdict;
     if (!entry.leader.empty() && entry.type == format::EntryType::file && entry.is_present()) {
-      const auto leader = leaders_.find(entry.leader);
+      const auto leader = leaders_.find(path_digest(entry.leader));
       verdict = leader != leaders_.end()
                     ? leader->second
                     : Damage{.detail = "the file that it is a hard link to is lost"};
@@ -48,7 +48,7 @@ class Tally {
  private:
   Report& report_;
   std::optional<Damage> file_damage_;
-  std::map<std::string, std::optional<Damage>> leaders_;
+  std::map<format::Hash128, std::optional<Damage>> leaders_;
 };
 
 }  // namespace

@@ -15,21 +15,39 @@ namespace {
 using format::Entry;
 using format::Extent;
 
+struct Input {
+  std::shared_ptr<const ArchiveFile> file;
+  io::Stat original;  // Of what was named, of which `file` may be a copy.
+};
+
 // Salvage goes back and forth, so a pipe or a device is first copied to a scratch file.
-std::shared_ptr<const ArchiveFile> open_input(const std::string& path) {
+Input open_input(const std::string& path) {
   return io::or_fail("cannot read " + (path == "-" ? "standard input" : quote(path)), [&] {
     io::File input =
         path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY);
     if (::isatty(input.get()) != 0)
       throw Error(Error::Kind::failed, "a terminal is not an archive");
-    if (S_ISREG(io::stat(input.get()).st_mode))
-      return std::make_shared<ArchiveFile>(std::move(input), path);
+    const io::Stat status = io::stat(input.get());
+    if (S_ISREG(status.st_mode))
+      return Input{std::make_shared<ArchiveFile>(std::move(input), path), status};
     io::File copy = open_scratch_file();
     Buffer chunk(kMaxBlockBytes);
     while (const size_t count = io::read(input.get(), chunk.span()))
       io::write(copy.get(), chunk.view().first(count));
-    return std::make_shared<ArchiveFile>(std::move(copy), path);
+    return Input{std::make_shared<ArchiveFile>(std::move(copy), path), status};
   });
+}
+
+// At least the row's share of any of a page's limits, on the scale of kMaxParcelBytes.
+size_t weight_of(const Entry& row) {
+  constexpr size_t kRow = format::kMaxParcelBytes / format::kMaxPageRows;
+  constexpr size_t kExtent = format::kMaxParcelBytes / format::kMaxPageExtents;
+  constexpr size_t kAttribute = format::kMaxParcelBytes / format::kMaxPageAttributes;
+  size_t weight =
+      kRow + row.path.size() + row.leader.size() + row.target.size() + kExtent * row.extents.size();
+  for (const format::Attribute& attribute : row.attributes)
+    weight += kAttribute + attribute.name.size() + attribute.value.size();
+  return weight;
 }
 
 // Copies rows and their sound blocks, segment by segment. The sound pieces of a damaged file are
@@ -40,7 +58,10 @@ class Rescue {
       : reader_(reader), writer_(writer), report_(report) {}
 
   void add(const Row& row) {
-    if (row.segment != segment_ || page_.rows.size() == format::kMaxPageRows) flush();
+    // A page that was nearly full is split, to make room for the records of its losses.
+    const size_t weight = weight_of(*row.entry);
+    if (row.segment != segment_ || page_weight_ + weight > format::kMaxParcelBytes / 2) flush();
+    page_weight_ += weight;
     if (page_.rows.empty()) {
       segment_ = row.segment;
       page_.users = segment_->page.users;
@@ -63,6 +84,7 @@ class Rescue {
       throw Error(Error::Kind::failed, "a page has no room for the record of its losses");
     writer_.add_segment(page_, stored_page_.view(), data_.view());
     page_.rows.clear();
+    page_weight_ = 0;
     data_.clear();
     shared_block_.reset();
   }
@@ -90,7 +112,7 @@ class Rescue {
 
   void conclude(Entry& entry) {
     if (!entry.leader.empty() && entry.type == format::EntryType::file &&
-        !leaders_.contains(entry.leader)) {
+        !leaders_.contains(path_digest(entry.leader))) {
       loss_ = "the file that it is a hard link to is lost";
     }
     if (std::string loss = std::exchange(loss_, {}); !loss.empty() && entry.is_present()) {
@@ -102,7 +124,7 @@ class Rescue {
       ++result.entries_lost;
       report_status(entry, report_);
     } else if (entry.is_present()) {
-      if (entry.leads_group) leaders_.insert(entry.path);
+      if (entry.leads_group) leaders_.insert(path_digest(entry.path));
       ++result.entries_saved;
       if (entry.has_content()) result.bytes_saved += entry.size;
       report_.entry(entry.path);
@@ -118,22 +140,27 @@ class Rescue {
   PageSealer sealer_;
   std::shared_ptr<const Segment> segment_;
   format::Page page_;
+  size_t page_weight_ = 0;
   Buffer stored_page_;
   Buffer stored_;
   Buffer data_;
   std::optional<std::pair<uint64_t, uint64_t>> shared_block_;  // Its old offset, and its new one.
   std::string loss_;  // Of the file whose rows are passing.
-  std::set<std::string> leaders_;
+  std::set<format::Hash128> leaders_;
 };
 
-Target examine_output(const SalvageOptions& options, const ArchiveFile& input) {
+Target examine_output(const SalvageOptions& options, const io::Stat& input) {
   Target target = examine_target(options.output, options.force);
-  if (!target.existing || target.in_place) return target;
-  if (io::id_of(*target.existing) == io::id_of(input.status())) {
+  const std::optional<io::Stat> output =
+      target.path == "-"
+          ? io::or_fail("cannot write " + target.name, [] { return io::stat(STDOUT_FILENO); })
+          : target.existing;
+  // One socket may well be both standard streams.
+  if (output && io::id_of(*output) == io::id_of(input) && !S_ISSOCK(input.st_mode)) {
     throw Error(Error::Kind::failed,
                 "salvage never alters its input; give the new archive another name");
   }
-  if (!options.force)
+  if (target.existing && !target.in_place && !options.force)
     throw Error(Error::Kind::failed,
                 target.name + " exists; name another, or replace it with --force");
   return target;
@@ -142,17 +169,19 @@ Target examine_output(const SalvageOptions& options, const ArchiveFile& input) {
 }  // namespace
 
 SalvageResult salvage(const SalvageOptions& options, Report& report) {
-  const std::shared_ptr<const ArchiveFile> input = open_input(options.read.archive);
-  Target target = examine_output(options, *input);
+  const Input input = open_input(options.read.archive);
+  Target target = examine_output(options, input.original);
   // What the damage costs is reported as it is found, so the damage itself is only worth a word.
   Report damage;
   damage.on_problem = [&](const Problem& problem) {
     report.problem(ProblemKind::notice, problem.path, problem.detail);
   };
-  Reader reader(input, {}, Care::salvage, damage);
+  Reader reader(input.file, {}, Care::salvage, damage);
 
   format::Summary summary = reader.summary();
   if (summary.totals) report.bytes_total = summary.totals->bytes;
+  // Only its summary could tell that an earlier salvage had lost no names.
+  summary.unnamed_losses = summary.unnamed_losses || (summary.salvaged && !summary.totals);
   summary.salvaged = true;
   summary.writer = "harc " HARC_VERSION;
   Output output(std::move(target), 0600, options.sync);
