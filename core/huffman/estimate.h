@@ -12,6 +12,9 @@ namespace harc::huffman {
 inline constexpr size_t kImpossibleBits = size_t{1} << 30;
 
 inline constexpr unsigned kLogFractionBits = 15;
+// log2(1 + f) is close to f + f (1 - f) (0.4228 - 0.1585 f).
+inline constexpr uint32_t kBowHeight = 13854;
+inline constexpr uint32_t kBowSlope = 5194;
 
 // log2(value) in fixed point, within 0.001, for values from 1 to 2^24. Those convert to float
 // without rounding, which finds exponent and fraction in a way that every vector unit offers.
@@ -19,10 +22,9 @@ inline uint32_t fixed_log2(uint32_t value) {
   constexpr uint32_t kOne = 1U << kLogFractionBits;
   const auto bits = std::bit_cast<uint32_t>(static_cast<float>(static_cast<int32_t>(value)));
   const uint32_t linear = (bits >> (23 - kLogFractionBits)) - 127 * kOne;
-  // log2(1 + f) is close to f + f (1 - f) (0.4228 - 0.1585 f).
   const uint32_t fraction = linear % kOne;
   const uint32_t bow = fraction * (kOne - fraction) / kOne;
-  return linear + bow * (13854 - 5194 * fraction / kOne) / kOne;
+  return linear + bow * (kBowHeight - kBowSlope * fraction / kOne) / kOne;
 }
 
 struct CountSums {

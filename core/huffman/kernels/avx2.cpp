@@ -2,49 +2,72 @@
 // looks up a byte shuffle that does the same.
 #if defined(__x86_64__)
 
+#include <numeric>
+
+#include "core/huffman/kernels/avx2_vectors.h"
 #include "core/huffman/kernels/lane_loops.h"
 #include "core/huffman/kernels/package_merge.h"
 #include "core/huffman/kernels/plain_loops.h"
-#include "core/huffman/kernels/x86.h"
 
 namespace harc::huffman {
 namespace {
+
+using namespace avx2;
 
 template <auto Function, typename... Args>
 HARC_AVX2 auto with_avx2(Args... args) {
   return Function(args...);
 }
 
-HARC_AVX2 __m128i load_half(const void* from) {
-  return _mm_loadu_si128(static_cast<const __m128i*>(from));
+// a * b / 2^15 for lanes below 2^15. A `b` of 2^15 is right only with an `a` of 0.
+HARC_AVX2 __m256i scaled_product(__m256i a, __m256i b) {
+  return _mm256_srli_epi32(_mm256_madd_epi16(a, b), kLogFractionBits);
 }
 
-HARC_AVX2 __m256i load_twice(const void* from) {
-  return _mm256_broadcastsi128_si256(load_half(from));
+// fixed_log2 of each lane.
+HARC_AVX2 __m256i fixed_logs(__m256i counts) {
+  constexpr uint32_t kOne = 1U << kLogFractionBits;
+  const __m256i bits = _mm256_castps_si256(_mm256_cvtepi32_ps(counts));
+  const __m256i linear =
+      _mm256_sub_epi32(_mm256_srli_epi32(bits, 23 - kLogFractionBits), splat(size_t{127} * kOne));
+  const __m256i fraction = linear & splat(kOne - 1);
+  const __m256i bow = scaled_product(fraction, _mm256_sub_epi32(splat(kOne), fraction));
+  const __m256i height =
+      _mm256_sub_epi32(splat(kBowHeight), scaled_product(fraction, splat(kBowSlope)));
+  return _mm256_add_epi32(linear, scaled_product(bow, height));
 }
 
-HARC_AVX2 __m256i load_halves(const void* low, const void* high) {
-  return _mm256_inserti128_si256(_mm256_castsi128_si256(load_half(low)), load_half(high), 1);
+HARC_AVX2 CountSums sum_counts(const Counts& counts) {
+  const __m256i zero = _mm256_setzero_si256();
+  __m256i sums = zero;
+  __m256i largest = zero;
+  uint32_t distinct = 0;
+  for (size_t symbol = 0; symbol < kSymbolCount; symbol += 8) {
+    const __m256i eight = load(&counts[symbol]);
+    const __m256i logs = fixed_logs(eight);
+    sums += _mm256_mul_epu32(eight, logs) +
+            _mm256_mul_epu32(_mm256_srli_epi64(eight, 32), _mm256_srli_epi64(logs, 32));
+    largest = _mm256_max_epu32(largest, eight);
+    distinct += static_cast<uint32_t>(std::popcount(lane_signs(_mm256_cmpgt_epi32(eight, zero))));
+  }
+  const auto each = lanes_of<uint64_t>(sums);
+  return {std::reduce(each.begin(), each.end()), std::ranges::max(lanes_of<uint32_t>(largest)),
+          distinct};
 }
 
-HARC_AVX2 __m256i load(const void* from) {
-  return _mm256_loadu_si256(static_cast<const __m256i*>(from));
-}
-
-HARC_AVX2 void store_half(void* to, __m128i bytes) {
-  _mm_storeu_si128(static_cast<__m128i*>(to), bytes);
-}
-
-HARC_AVX2 void store(void* to, __m256i bytes) {
-  _mm256_storeu_si256(static_cast<__m256i*>(to), bytes);
-}
-
-HARC_AVX2 __m256i repeat(unsigned byte) {
-  return _mm256_set1_epi8(static_cast<char>(byte));
-}
-
-HARC_AVX2 uint32_t equal_bytes(__m256i a, __m256i b) {
-  return static_cast<uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)));
+HARC_AVX2 size_t coded_bits(const Counts& counts, const CodeLengths& lengths) {
+  const __m256i zero = _mm256_setzero_si256();
+  __m256i sums = zero;
+  __m256i wordless = zero;
+  for (size_t symbol = 0; symbol < kSymbolCount; symbol += 8) {
+    const __m256i eight = load(&counts[symbol]);
+    const __m256i bits = load_widened(&lengths[symbol]);
+    sums = _mm256_add_epi32(sums, _mm256_mullo_epi32(eight, bits));
+    wordless |= eight & _mm256_cmpeq_epi32(bits, zero);
+  }
+  if (_mm256_testz_si256(wordless, wordless) == 0) return kImpossibleBits;
+  const auto each = lanes_of<uint32_t>(sums);
+  return std::reduce(each.begin(), each.end());
 }
 
 HARC_AVX2 LengthSets group_by_length(const CodeLengths& lengths) {
@@ -86,19 +109,6 @@ HARC_AVX2 void translate(const uint8_t* in, size_t count, const uint8_t* table, 
     store(out + done, result);
   }
 }
-
-// A 16-byte shuffle for each byte of a bitmap.
-using Shuffles = std::array<std::array<uint8_t, 16>, 256>;
-
-// Sends the bytes with bit 0 to the low half, and those with bit 1 to the high half.
-alignas(16) constexpr Shuffles kPartitions = [] {
-  Shuffles shuffles{};
-  for (size_t bits = 0; bits < 256; ++bits) {
-    std::array<size_t, 2> next{0, 8};
-    for (uint8_t i = 0; i < 8; ++i) shuffles[bits][next[bits >> i & 1]++] = i;
-  }
-  return shuffles;
-}();
 
 template <bool CloseGaps>
 HARC_AVX2 size_t partition(uint8_t* ranks, size_t count, uint8_t threshold, uint8_t* right,
@@ -234,8 +244,8 @@ HARC_AVX2 void unpack(const uint8_t* in, size_t count, unsigned bits, const uint
 
 const Routines avx2_routines{
     .count = with_avx2<plain::count>,
-    .sum_counts = with_avx2<plain::sum_counts>,
-    .coded_bits = with_avx2<plain::coded_bits>,
+    .sum_counts = sum_counts,
+    .coded_bits = coded_bits,
     .optimal_lengths = with_avx2<PackageMerge<int32_t, 8>::optimal_lengths>,
     .group_by_length = group_by_length,
     .sort_symbols = with_avx2<plain::sort_symbols>,
