@@ -1,5 +1,6 @@
 #include "archiver/read/piece_reader.h"
 
+#include "core/format/page.h"
 #include "core/format/wire.h"
 
 namespace harc {
@@ -55,15 +56,39 @@ ByteView PieceReader::read(const Segment& segment, const format::Extent& extent)
   const bool is_here = extent.block.base == 0;
   const uint64_t segment_offset = is_here ? segment.offset : 0;
   if (const std::optional<ByteView> piece = decoder_.recall(extent, segment_offset)) return *piece;
-  if (is_here)
-    return decoder_.decode(extent, reader_.fetch(segment, extent, stored_), segment_offset);
   ByteView piece;
+  if (is_here) {
+    const auto decode_ahead = [&] {
+      const std::optional<ByteView> stored = read_ahead(segment, extent.block);
+      if (stored) piece = decoder_.decode(extent, *stored, segment_offset);
+    };
+    // Near damage, each block is fetched with care, and a bad sector is not tried again and again.
+    if (reads_ahead_ && damage_in(decode_ahead)) reads_ahead_ = false;
+    if (!piece.empty()) return piece;
+    return decoder_.decode(extent, reader_.fetch(segment, extent, stored_), segment_offset);
+  }
   reader_.bases().read(extent, stored_, [&](const format::Extent& located, ByteView stored) {
     // In a salvaged base, a shared block is known by its new place.
     const std::optional<ByteView> recalled = decoder_.recall(located);
     piece = recalled ? *recalled : decoder_.decode(located, stored);
   });
   return piece;
+}
+
+// Once two small blocks have been asked for in a row, their neighbours come in the same call.
+std::optional<ByteView> PieceReader::read_ahead(const Segment& segment,
+                                                const format::BlockRef& block) {
+  // More saves few further calls, and pushes the decoder's tables out of the cache.
+  constexpr uint64_t kAheadBytes = 64 << 10;
+  const uint64_t offset = segment.data_offset + block.offset;
+  const bool follows = std::exchange(last_block_end_, offset + block.stored_bytes) == offset;
+  if (offset < ahead_offset_ || last_block_end_ > ahead_offset_ + ahead_.size()) {
+    if (!follows || block.stored_bytes > kAheadBytes / 2) return std::nullopt;
+    const uint64_t left = format::segment_data_bytes(segment.page) - block.offset;
+    ahead_offset_ = offset;
+    reader_.file()->read(offset, std::min(left, kAheadBytes), ahead_);
+  }
+  return ahead_.view().subspan(offset - ahead_offset_, block.stored_bytes);
 }
 
 }  // namespace harc

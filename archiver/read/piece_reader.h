@@ -36,8 +36,14 @@ class PieceReader {
   ByteView read(const Segment& segment, const format::Extent& extent);
 
  private:
+  std::optional<ByteView> read_ahead(const Segment& segment, const format::BlockRef& block);
+
   const Reader& reader_;
   Buffer stored_;
+  bool reads_ahead_ = reader_.file() != nullptr;
+  uint64_t last_block_end_ = 0;
+  uint64_t ahead_offset_ = 0;
+  Buffer ahead_;
   PieceDecoder decoder_;
 };
 
