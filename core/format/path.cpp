@@ -1,6 +1,7 @@
 #include "core/format/path.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/format/limits.h"
 
@@ -15,11 +16,21 @@ std::string_view take_name(std::string_view& path) {
 
 }  // namespace
 
+size_t common_prefix(std::string_view a, std::string_view b) {
+  // Neighbouring paths share most of their bytes, so it pays to go a word at a time.
+  constexpr size_t kWord = 8;
+  const size_t limit = std::min(a.size(), b.size());
+  size_t same = 0;
+  while (same + kWord <= limit && std::memcmp(&a[same], &b[same], kWord) == 0) same += kWord;
+  while (same < limit && a[same] == b[same]) ++same;
+  return same;
+}
+
 std::strong_ordering compare_paths(std::string_view a, std::string_view b) {
-  const auto [in_a, in_b] = std::ranges::mismatch(a, b);
-  if (in_a == a.end() || in_b == b.end()) return a.size() <=> b.size();
+  const size_t same = common_prefix(a, b);
+  if (same == a.size() || same == b.size()) return a.size() <=> b.size();
   const auto rank = [](char c) { return c == '/' ? -1 : int{static_cast<uint8_t>(c)}; };
-  return rank(*in_a) <=> rank(*in_b);
+  return rank(a[same]) <=> rank(b[same]);
 }
 
 const char* path_fault(std::string_view path) {

@@ -8,6 +8,9 @@
 
 namespace harc::format {
 
+// How many bytes the two share at their start.
+size_t common_prefix(std::string_view a, std::string_view b);
+
 // Orders name by name, so a directory comes right before everything below it.
 std::strong_ordering compare_paths(std::string_view a, std::string_view b);
 

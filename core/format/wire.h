@@ -7,6 +7,7 @@
 #include "core/base/buffer.h"
 #include "core/base/error.h"
 #include "core/format/hash.h"
+#include "core/format/path.h"
 
 namespace harc::format {
 
@@ -44,8 +45,7 @@ class WireWriter {
 
   // A string as the length of what it shares with `previous`, and the rest.
   void string_after(std::string_view text, std::string_view previous) {
-    const auto shared =
-        static_cast<size_t>(std::ranges::mismatch(text, previous).in1 - text.begin());
+    const size_t shared = common_prefix(text, previous);
     number(shared);
     string(text.substr(shared));
   }
