@@ -38,7 +38,7 @@ void HardLinks::restore(const Member& member, Tools& tools) {
     context_.report.problem(fate.damage->kind, member.entry.path, fate.damage->detail);
   } else if (context_.options.dry_run) {
     context_.count_restored(member.entry, member.place);
-  } else if (fate.place) {
+  } else if (fate.place && fate.type == member.entry.type) {
     link(member, *fate.place, tools);
   } else {
     lead(member, tools);
@@ -68,7 +68,7 @@ void HardLinks::lead(const Member& member, Tools& tools) {
       context_.report.problem(ProblemKind::damaged, member.entry.path,
                               "the file that it is a hard link to is lost");
   }
-  if (restored) context_.set_fate(member.entry.leader, {member.place});
+  if (restored) context_.set_fate(member.entry.leader, {member.place, member.entry.type});
 }
 
 void HardLinks::link(const Member& member, const Place& leader, Tools& tools) {
@@ -99,7 +99,7 @@ void HardLinks::link(const Member& member, const Place& leader, Tools& tools) {
     context_.report.problem(ProblemKind::hard_link, member.entry.path,
                             "it is a copy, since linking failed: " + error.cause());
     // If the leader has all the links that it can take, the next members go to this copy.
-    return context_.set_fate(member.entry.leader, {member.place});
+    return context_.set_fate(member.entry.leader, {member.place, member.entry.type});
   }
   if (staged) {
     if (context_.options.sync && original && S_ISREG(original->st_mode)) {

@@ -34,7 +34,7 @@ DirectoryCursor RestoreContext::new_cursor() const {
 void RestoreContext::count_restored(const format::Entry& entry, const Place& place) {
   entries_.fetch_add(1, std::memory_order_relaxed);
   if (entry.has_content()) bytes_.fetch_add(entry.size, std::memory_order_relaxed);
-  if (entry.leads_group) set_fate(entry.path, {place});
+  if (entry.leads_group) set_fate(entry.path, {place, entry.type});
   report.entry(place.path);
 }
 

@@ -30,6 +30,7 @@ struct Place {
 // What became of the first member of a hard-link group.
 struct LeaderFate {
   std::optional<Place> place;  // Where it is now, exactly as stored.
+  format::EntryType type{};    // A crafted archive can give its members another.
   std::optional<Damage> damage;
 };
 
