@@ -14,15 +14,19 @@ template <typename Map>
 Map pieces_by_hash(const std::shared_ptr<const ArchiveFile>& file) {
   Map pieces;
   Report ignored;  // A piece that cannot be found is reported by whoever needs it.
-  const std::unique_ptr<SegmentSource> source = open_file_source(file, Care::quick, ignored);
-  while (const std::shared_ptr<const Segment> segment = source->next()) {
-    for (const format::Entry& row : segment->page.rows) {
-      for (format::Extent extent : row.extents) {
-        if (!extent.is_data() || extent.block.base != 0) continue;
-        extent.block.offset += segment->data_offset;
-        pieces.try_emplace({extent.hash, extent.length}, extent);
+  try {
+    const std::unique_ptr<SegmentSource> source = open_file_source(file, Care::quick, ignored);
+    while (const std::shared_ptr<const Segment> segment = source->next()) {
+      for (const format::Entry& row : segment->page.rows) {
+        for (format::Extent extent : row.extents) {
+          if (!extent.is_data() || extent.block.base != 0) continue;
+          extent.block.offset += segment->data_offset;
+          pieces.try_emplace({extent.hash, extent.length}, extent);
+        }
       }
     }
+  } catch (const Error&) {
+    return pieces;  // An index that is past reading costs only the pieces that are sought in it.
   }
   return pieces;
 }
@@ -61,13 +65,19 @@ std::string Bases::missing_message(uint32_t number) const {
 void Bases::read(const format::Extent& extent, Buffer& room,
                  const std::function<void(const format::Extent&, ByteView)>& use) {
   std::optional<std::string> damage;
-  for (size_t copy = 0; const std::optional<Located> found = locate(extent, copy); ++copy) {
-    damage = damage_in([&] {
-      if (!found->extent) format::throw_damaged("a block was lost before it was salvaged");
-      const format::BlockRef& block = found->extent->block;
-      use(*found->extent, found->file->read(block.offset, block.stored_bytes, room));
+  const auto damage_at = [&](const Located& found) {
+    return damage_in([&] {
+      if (!found.extent) format::throw_damaged("a block was lost before it was salvaged");
+      const format::BlockRef& block = found.extent->block;
+      use(*found.extent, found.file->read(block.offset, block.stored_bytes, room));
     });
+  };
+  for (size_t copy = 0; const std::optional<Located> found = locate(extent, copy, false); ++copy) {
+    damage = damage_at(*found);
     if (!damage) return;
+    // The increment may have been made from a salvage, and this may be the original.
+    const std::optional<Located> moved = locate(extent, copy, true);
+    if (moved && moved->extent != found->extent && !damage_at(*moved)) return;
     damage = "in the base " + quote(found->file->path()) + ", " + *damage;
   }
   if (damage) format::throw_damaged(*damage);
@@ -88,16 +98,17 @@ bool Bases::holds(const format::Extent& extent) {
       is_whole = true;
     }
   }
-  const std::optional<Located> found = locate(extent, salvage);
+  const std::optional<Located> found = locate(extent, salvage, true);
   return found && found->extent;
 }
 
-std::optional<Bases::Located> Bases::locate(const format::Extent& extent, size_t copy_number) {
+std::optional<Bases::Located> Bases::locate(const format::Extent& extent, size_t copy_number,
+                                            bool by_hash) {
   const std::lock_guard lock(mutex_);
   Copy* copy = copy_of(extent.block.base, copy_number);
   if (copy == nullptr) return std::nullopt;
   Located located{open(*copy), extent};
-  if (!copy->archive.summary.salvaged) return located;
+  if (!by_hash && !copy->archive.summary.salvaged) return located;
   auto& moved = copy->moved_pieces;
   if (!moved) moved = pieces_by_hash<std::map<PieceKey, format::Extent>>(located.file);
   const auto found = moved->find({extent.hash, extent.length});

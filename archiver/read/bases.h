@@ -45,7 +45,7 @@ class Bases {
   struct Copy {
     ArchiveInFolder archive;
     std::shared_ptr<const ArchiveFile> file;
-    std::optional<std::map<PieceKey, format::Extent>> moved_pieces;  // Of a salvaged archive.
+    std::optional<std::map<PieceKey, format::Extent>> moved_pieces;  // Made when first needed.
   };
 
   struct Search {
@@ -59,7 +59,8 @@ class Bases {
     std::optional<format::Extent> extent;
   };
 
-  std::optional<Located> locate(const format::Extent& extent, size_t copy_number);
+  // In a salvage, it is always by hash.
+  std::optional<Located> locate(const format::Extent& extent, size_t copy_number, bool by_hash);
   Copy* copy_of(uint32_t number, size_t copy_number);
   void search_folders(uint32_t number);
   std::shared_ptr<const ArchiveFile> open(Copy& copy);

@@ -179,6 +179,14 @@ TEST_F(Increment, SurvivesTheSalvageOfItsBase) {
   must("cmp src/z out/src/z; test ! -e out/src/dir/large");
 }
 
+TEST_F(Increment, MadeFromASalvageRestoresFromTheSoundOriginalToo) {
+  must("harc pack src sound; cp sound rotten");
+  rot_middle("rotten");
+  ASSERT_EQ(shell("harc salvage rotten b/1").status, 3);
+  must("harc pack --since b/1 src b/2; mv sound b/1");
+  EXPECT_EQ(restore_faults("b/2"), "");
+}
+
 TEST_F(Increment, AChainLongerThanTheLimitOnOpenFilesRestores) {
   PackOptions options = pack_options("b/0");
   for (int night = 1; night <= 60; ++night) {
