@@ -1,5 +1,7 @@
 #include "archiver/pack/found.h"
 
+#include <climits>
+
 #include "core/base/escape.h"
 #include "core/format/path.h"
 
@@ -10,8 +12,24 @@ bool means_gone(int code) {
   return code == ENOENT || code == ENOTDIR || code == ELOOP;
 }
 
+// Follows links. A list can name entries whose paths are too long for one call.
+io::File try_open_folder(std::string_view path) {
+  io::File reached;
+  do {
+    const size_t slash =
+        path.size() < PATH_MAX ? std::string_view::npos : path.rfind('/', PATH_MAX - 2);
+    const std::string names(slash == std::string_view::npos ? path : path.substr(0, slash + 1));
+    io::File next =
+        io::try_open(reached ? reached.get() : AT_FDCWD, names.c_str(), O_PATH | O_DIRECTORY);
+    if (!next) return next;
+    reached = std::move(next);
+    path.remove_prefix(std::min(path.size(), path.find_first_not_of('/', names.size())));
+  } while (!path.empty());
+  return reached;
+}
+
 io::File open_root(const Start& start) {
-  io::File root = io::try_open(AT_FDCWD, start.root.c_str(), O_PATH | O_DIRECTORY);
+  io::File root = try_open_folder(start.root);
   const int code = errno;
   if (start.root_id &&
       (root ? io::id_of(io::stat(root.get())) != *start.root_id : means_gone(code))) {

@@ -1,9 +1,8 @@
 #include "archiver/pack/walker.h"
 
 #include <dirent.h>
-#include <linux/magic.h>
-#include <sys/vfs.h>
 
+#include "archiver/pack/pseudo_file_systems.h"
 #include "archiver/run/pipeline.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
@@ -17,17 +16,6 @@ using format::Status;
 constexpr size_t kWindowEntries = 512;
 constexpr size_t kWindowPathBytes = size_t{4} << 20;
 constexpr size_t kEntriesPerShare = 64;
-
-// What the kernel makes up as it is read, and no restore could put back.
-bool is_pseudo_file_system(int directory) {
-  constexpr auto kTypes = std::to_array<uint32_t>(
-      {PROC_SUPER_MAGIC, SYSFS_MAGIC, DEVPTS_SUPER_MAGIC, CGROUP_SUPER_MAGIC, CGROUP2_SUPER_MAGIC,
-       DEBUGFS_MAGIC, TRACEFS_MAGIC, SECURITYFS_MAGIC, SELINUX_MAGIC, BPF_FS_MAGIC, PSTOREFS_MAGIC,
-       EFIVARFS_MAGIC, BINFMTFS_MAGIC});
-  struct statfs status {};
-  return ::fstatfs(directory, &status) == 0 &&
-         std::ranges::count(kTypes, static_cast<uint32_t>(status.f_type)) != 0;
-}
 
 void give_up(Found& found, const io::SystemError& error) {
   found.status = status_after(error);

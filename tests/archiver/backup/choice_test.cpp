@@ -82,6 +82,9 @@ TEST_F(Choice, ListedEntriesMergeAndKeepTheirPathsAndLinks) {
   EXPECT_EQ(stored("--null -T list"), "src/dir src/dir/b src/link");
   EXPECT_EQ(stored("--no-recursion -C src -T <(echo dir)"), "dir");
   EXPECT_EQ(shell("harc pack --strict --null -T list b/1").status, 3);
+  std::string deep = "deep";
+  while (deep.size() < 9000) deep += "/" + std::string(200, 'd');
+  build_tree(folder / "src", {{.path = deep, .content = "far down"}});
   must("find src -depth -print0 | harc pack --null -T - b/1");
   EXPECT_EQ(restore_faults("b/1"), "");
 }
@@ -102,15 +105,16 @@ TEST_F(Choice, OneFileSystemKeepsAMountPointAndNothingBelowIt) {
 TEST_F(Choice, TheRootIsPackedWithoutTheBackupFolderAndTheKernelsFileSystems) {
   const std::string mounts = R"(mount -t proc none src/proc; mount -t sysfs none src/sys
                                 mount -t devpts none src/pts; mount -t tmpfs none src/tmp
+                                mount -t mqueue none src/queues; touch src/queues/one
                                 )";
-  must("cd src; mkdir proc sys pts tmp backups; touch backups/old");
+  must("cd src; mkdir proc sys pts queues tmp backups; touch backups/old");
   if (with_mounts(mounts).status != 0) GTEST_SKIP() << "needs to mount";
   EXPECT_THAT(with_mounts(mounts + R"sh(touch src/tmp/kept; cp "$(type -P harc)" src
       cp --parents $(ldd src/harc | grep -o '/[^ ]*') src
       PATH=$PATH:/usr/sbin chroot src /harc pack --exclude-folder /backups --exclude '/lib*' \
         --exclude /usr --exclude /harc / /backups/1
       harc list src/backups/1 | xargs)sh"),
-              prints("a dir dir/b proc pts sys tmp tmp/kept\n"));
+              prints("a dir dir/b proc pts queues sys tmp tmp/kept\n"));
 }
 
 TEST_F(Stream, StandardInputAndCommandsBecomeFilesOfAnySize) {

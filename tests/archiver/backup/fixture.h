@@ -35,8 +35,8 @@ class BackupTest : public testing::Test {
 
   // A script that may mount things, which are gone when it ends.
   Outcome with_mounts(const std::string& script) const {
-    return run({"unshare", "--map-root-user", "--mount", "--pid", "--net", "--fork", "--mount-proc",
-                "bash", "-ec", script},
+    return run({"unshare", "--map-root-user", "--mount", "--pid", "--net", "--ipc", "--fork",
+                "--mount-proc", "bash", "-ec", script},
                folder.path());
   }
 
