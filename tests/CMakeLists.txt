@@ -24,3 +24,5 @@ add_dependencies(archiver_tests harc_program)
 set_source_files_properties(support/process.cpp PROPERTIES COMPILE_DEFINITIONS
   "HARC_PROGRAM=\"$<TARGET_FILE:harc_program>\";HARC_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
 gtest_discover_tests(archiver_tests DISCOVERY_MODE PRE_TEST)
+
+add_subdirectory(compatibility)
