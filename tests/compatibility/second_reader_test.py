@@ -131,6 +131,15 @@ class SecondReader(harness.Case):
         self.salvage(base, flipped(data, data.index(trees.noise(300))), status=3)
         self.assert_holds_tree(increment, "piece found by its hash")
 
+    def test_agrees_when_the_original_returns_in_place_of_a_salvaged_base(self):
+        trees.write(self.tree, trees.small_files())
+        base = self.pack("1.harc")
+        data = base.read_bytes()
+        self.salvage(base, flipped(data, data.index(trees.noise(300))), status=3)
+        increment = self.pack("2.harc", "--since", "1.harc")
+        base.write_bytes(data)
+        self.assert_holds_tree(increment, "piece found by its hash")
+
     def test_both_refuse_flipped_bits_cuts_and_added_bytes(self):
         trees.write(self.tree, {"noise": trees.noise(100), "prose": trees.prose(300)})
         archive = self.pack("a.harc")
