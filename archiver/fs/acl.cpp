@@ -48,15 +48,27 @@ std::string map_acl_ids(std::string_view acl,
   return mapped;
 }
 
+std::string_view access_acl_in(const std::vector<format::Attribute>& attributes) {
+  const auto found = std::ranges::find(attributes, kAccessAcl, &format::Attribute::name);
+  return found == attributes.end() ? std::string_view() : found->value;
+}
+
+bool grant_others_the_same(std::string_view acl, std::string_view other) {
+  return std::ranges::equal(parse(acl), parse(other), [](const AclEntry& a, const AclEntry& b) {
+    return a == b || (a.tag == ACL_USER_OBJ && b.tag == ACL_USER_OBJ);
+  });
+}
+
 uint32_t mode_without_acl(const format::Entry& entry) {
-  uint32_t mode = entry.mode;
-  for (const format::Attribute& attribute : entry.attributes) {
-    if (attribute.name != kAccessAcl) continue;
-    for (const AclEntry& granted : parse(attribute.value)) {
-      if (granted.tag == ACL_GROUP_OBJ) mode &= ~070U | uint32_t{granted.permissions} << 3;
-    }
+  const uint32_t mask = entry.mode >> 3 & 7;
+  uint32_t group = mask;
+  uint32_t others = entry.mode & 7;
+  for (const AclEntry& granted : parse(access_acl_in(entry.attributes))) {
+    const bool is_named = granted.tag == ACL_USER || granted.tag == ACL_GROUP;
+    if (granted.tag == ACL_GROUP_OBJ || granted.tag == ACL_USER) group &= granted.permissions;
+    if (is_named) others &= granted.permissions & mask;
   }
-  return mode;
+  return (entry.mode & ~077U) | group << 3 | others;
 }
 
 }  // namespace harc

@@ -21,8 +21,14 @@ enum class OwnerKind { user, group };
 std::string map_acl_ids(std::string_view acl,
                         const std::function<uint32_t(OwnerKind, uint32_t)>& map);
 
-// Under an ACL, a mode's group bits are the mask. This is the mode that grants the group no more
-// than it had, for when the ACL is not restored.
+// The access ACL among these attributes, or nothing.
+std::string_view access_acl_in(const std::vector<format::Attribute>& attributes);
+
+// Compares two access ACLs but for the owner's permissions, which are the mode's.
+bool grant_others_the_same(std::string_view acl, std::string_view other);
+
+// Under an ACL, a mode's group bits are the mask, and a named entry can deny what others may do.
+// This is the mode that grants nobody more than they had, for when the ACL is not restored.
 uint32_t mode_without_acl(const format::Entry& entry);
 
 }  // namespace harc

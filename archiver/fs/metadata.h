@@ -22,9 +22,4 @@ inline format::Stamp stamp_of(const io::Stat& status) {
   return {time_of(status.st_ctim), status.st_ino};
 }
 
-// Whether the file takes less room than its size, and so may have holes.
-inline bool looks_sparse(const io::Stat& status) {
-  return status.st_blocks < (status.st_size + 511) / 512;
-}
-
 }  // namespace harc

@@ -1,6 +1,5 @@
 #include "archiver/pack/link_groups.h"
 
-#include "archiver/fs/metadata.h"
 #include "archiver/pack/walker.h"
 
 namespace harc {
@@ -8,6 +7,13 @@ namespace {
 
 bool has_other_names(const Found& found) {
   return found.is_present() && !S_ISDIR(found.stat.st_mode) && found.stat.st_nlink > 1;
+}
+
+// Not the ctime, which a new link changes.
+uint64_t version_of(const io::Stat& status) {
+  const std::array<int64_t, 4> facts{status.st_mode, status.st_size, status.st_mtim.tv_sec,
+                                     status.st_mtim.tv_nsec};
+  return format::checksum({reinterpret_cast<const uint8_t*>(facts.data()), sizeof facts}, 0);
 }
 
 bool has_failed_to_lead(const Task& task, const format::Entry& last_row) {
@@ -34,9 +40,8 @@ void LinkFinder::assign(Task& task) {
   if (names <= 1) return;
   if (const auto known = groups_.find(id); known != groups_.end()) {
     Group& group = known->second;
-    if (group.mode == status.st_mode && group.size == status.st_size &&
-        group.mtime == time_of(status.st_mtim)) {
-      task.leader = group.leader;
+    if (group.version == version_of(status)) {
+      task.leader = as_text(leaders_.at(group.leader));
       if (--group.names_left == 0) groups_.erase(known);
       return;
     }
@@ -45,7 +50,7 @@ void LinkFinder::assign(Task& task) {
     found.note = "it changed after an earlier link to it was read, so it is stored again";
   }
   task.leads_group = true;
-  groups_[id] = {found.path, names - 1, status.st_mode, status.st_size, time_of(status.st_mtim)};
+  groups_[id] = {leaders_.add(as_bytes(found.path)), names - 1, version_of(status)};
 }
 
 bool LeaderRepair::is_needed_for(const Batch& batch) const {

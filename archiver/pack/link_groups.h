@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "archiver/fs/shelf.h"
 #include "archiver/pack/batch.h"
 
 namespace harc {
@@ -11,19 +12,21 @@ namespace harc {
 // For the planner.
 class LinkFinder {
  public:
+  explicit LinkFinder(std::string scratch_directory = {})
+      : leaders_(std::move(scratch_directory)) {}
+
   // Walks the sources once, so that links outside them make no difference to the archive.
   void count_links_in(const Sources& sources);
   void assign(Task& task);
 
  private:
   struct Group {
-    std::string leader;
+    size_t leader = 0;  // In `leaders_`.
     nlink_t names_left = 0;
-    mode_t mode = 0;
-    off_t size = 0;
-    format::Time mtime;
+    uint64_t version = 0;
   };
 
+  Shelf leaders_;  // A group with links outside the sources stays open to the end.
   std::map<io::FileId, Group> groups_;
   std::optional<std::map<io::FileId, nlink_t>> counted_;
 };

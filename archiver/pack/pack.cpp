@@ -75,7 +75,7 @@ PackResult write_segments(PackContext& context, const Sources& sources, History*
   const std::jthread estimate =
       context.options.estimate_total ? start_estimate(sources, context.report) : std::jthread();
   Walker walker(sources, context.report);
-  LinkFinder links;
+  LinkFinder links(context.options.archive == "-" ? "" : folder_of(context.options.archive));
   if (context.options.reproducible) links.count_links_in(sources);
   const auto feed = [&]() -> std::optional<Task> {
     std::optional<Found> found = walker.next();

@@ -1,21 +1,12 @@
 #include "archiver/pack/piece_store.h"
 
+#include "archiver/fs/holes.h"
 #include "core/format/wire.h"
 
 namespace harc {
 namespace {
 
 using format::Extent;
-using format::kGapBytes;
-
-format::Gaps gaps_in(ByteView piece) {
-  format::Gaps gaps;
-  for (size_t offset = 0; offset < piece.size(); offset += kGapBytes) {
-    if (format::all_zero(piece.subspan(offset, std::min(kGapBytes, piece.size() - offset))))
-      gaps.set(offset / kGapBytes);
-  }
-  return gaps;
-}
 
 ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
   size_t size = 0;

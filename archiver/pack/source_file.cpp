@@ -3,6 +3,7 @@
 #include <ctime>
 
 #include "archiver/fs/attributes.h"
+#include "archiver/fs/holes.h"
 #include "archiver/fs/metadata.h"
 
 namespace harc {

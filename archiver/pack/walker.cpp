@@ -172,7 +172,8 @@ void Walker::enter(Found& directory, dev_t parent_device) {
     }
   } catch (const io::SystemError& error) {
     give_up(directory, error);
-    if (directory.status == Status::unreadable) directory.status = Status::incomplete;
+    if (directory.status == Status::vanished) return;
+    directory.status = Status::incomplete;
   }
   directory_ = directory.path;
   frames_.push_back(std::move(frame));

@@ -9,6 +9,9 @@ namespace {
 
 using format::Entry;
 
+constexpr std::string_view kParentIsBlocked = "its directory could not be restored";
+constexpr std::string_view kClaimed = "--strip-components gave its place to an earlier entry";
+
 long make_directory(int parent, const char* name, mode_t mode) {
   return io::attempt(io::Call::make_directory, parent, name,
                      [&] { return ::mkdirat(parent, name, mode); });
@@ -23,13 +26,45 @@ void change_mode(int parent, const char* name, mode_t mode) {
   });
 }
 
+// What an existing directory may grant its group and others while it is filled.
+mode_t shareable_bits(const Entry& entry, const Inode& inode, const io::Stat& status) {
+  std::vector<format::Attribute> present;
+  read_attributes(inode, present);
+  if (status.st_gid == entry.gid &&
+      grant_others_the_same(access_acl_in(present), access_acl_in(entry.attributes))) {
+    return entry.mode;
+  }
+  // The same bits would mean other people, so only what everybody will have is safe.
+  const mode_t mode = mode_without_acl(entry);
+  const mode_t everybody = mode & mode >> 3 & S_IRWXO;
+  return everybody << 3 | everybody;
+}
+
 }  // namespace
 
 Directories::Directories(RestoreContext& context, const Reader& reader, Parent destination)
     : context_(context),
       reader_(reader),
       cursor_(context.new_cursor()),
-      levels_{{0, destination}} {}
+      levels_{{0, destination}},
+      pending_(context.options.destination) {}
+
+std::optional<Place> Directories::admit(const Entry& entry, std::string path) {
+  Place place = place_for(std::move(path));
+  if (!place.parent.is_blocked && claim(place.path, false)) return place;
+  context_.report.problem(ProblemKind::not_restored, entry.path,
+                          std::string(place.parent.is_blocked ? kParentIsBlocked : kClaimed));
+  return std::nullopt;
+}
+
+// The first entry wins, whatever the threads do, and directories merge. Not even --overwrite
+// replaces what this run has restored.
+bool Directories::claim(const std::string& path, bool for_directory) {
+  if (context_.options.strip_components == 0) return true;
+  const auto [earlier, is_first] =
+      claims_.try_emplace(format::hash128(as_bytes(path)), for_directory);
+  return is_first || (for_directory && earlier->second);
+}
 
 Place Directories::place_for(std::string path) {
   while (levels_.size() > 1 &&
@@ -52,8 +87,7 @@ void Directories::restore(const Entry& entry, std::string path) {
   const Parent state = enter(entry, place, 0700);
   if (state.is_blocked) return;
   context_.count_restored(entry, place);
-  if (!context_.options.dry_run)
-    pending_.push_back({entry, std::move(place), state.passes_acl || !state.is_fresh});
+  if (!context_.options.dry_run) pending_.add(entry, {std::move(place.path), state});
 }
 
 void Directories::restore_destination(const Entry& entry) {
@@ -62,7 +96,7 @@ void Directories::restore_destination(const Entry& entry) {
   if (context_.options.dry_run || (!state.is_fresh && !context_.options.overwrite)) return;
   try {
     open_up(entry, {}, io::stat(cursor_.at("")));
-    pending_.push_back({entry, {}, true});
+    pending_.add(entry, {});
   } catch (const io::SystemError& error) {
     context_.fail(entry, {}, error);
   }
@@ -85,6 +119,10 @@ Parent Directories::enter(const Entry& entry, const Place& place, mode_t mode) {
 }
 
 Parent Directories::make(const Entry& entry, const Place& place, mode_t mode) {
+  if (!claim(place.path, true)) {
+    context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kClaimed));
+    return {.is_blocked = true};
+  }
   const bool dry_run = context_.options.dry_run;
   const Parent fresh{.is_fresh = true, .passes_acl = place.parent.passes_acl};
   if (dry_run && place.parent.is_fresh) return fresh;
@@ -113,19 +151,28 @@ Parent Directories::make(const Entry& entry, const Place& place, mode_t mode) {
   return fresh;
 }
 
-// Lets us in, and others no further than the stored mode will.
+// Lets us in, and others no further than the stored owner, mode and ACL will.
 void Directories::open_up(const Entry& entry, const Place& place, const io::Stat& status) {
+  const int parent = place.directory(cursor_);
+  if (context_.is_root && status.st_uid != 0 && status.st_uid != entry.uid &&
+      context_.options.ownership != Ownership::none) {
+    // If this fails, it will again at the end, and is reported then.
+    io::attempt(io::Call::set_owner, parent, place.name(), [&] {
+      return ::fchownat(parent, place.name(), entry.uid, -1, AT_SYMLINK_NOFOLLOW);
+    });
+  }
+  constexpr mode_t kShared = S_IRWXG | S_IRWXO;
   const mode_t present = status.st_mode & ALLPERMS;
-  const mode_t shared = status.st_gid == entry.gid ? S_IRWXG | S_IRWXO : S_IRWXO;
-  const mode_t allowed = (entry.mode & shared) | (entry.mode & S_IRWXO) << 3;
-  const mode_t wanted =
-      (present & (allowed | ~mode_t{S_IRWXG | S_IRWXO})) | (context_.is_root ? 0 : S_IRWXU);
-  if (wanted != present) change_mode(place.directory(cursor_), place.name(), wanted);
+  mode_t wanted = present | (context_.is_root ? 0 : S_IRWXU);
+  if ((present & kShared) != 0)
+    wanted &= ~kShared | shareable_bits(entry, {parent, place.name()}, status);
+  if (wanted != present) change_mode(parent, place.name(), wanted);
 }
 
 void Directories::finish() {
-  for (; !pending_.empty(); pending_.pop_back()) {
-    const auto& [entry, place, may_have_acls] = pending_.back();
+  for (size_t left = pending_.size(); left != 0; --left) {
+    const auto [entry, place] = pending_.at(left - 1);
+    const bool may_have_acls = place.parent.passes_acl || !place.parent.is_fresh;
     try {
       const io::File directory =
           io::open(place.directory(cursor_), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);

@@ -6,15 +6,13 @@
 
 namespace harc {
 
-inline constexpr std::string_view kParentIsBlocked = "its directory could not be restored";
-
 // For the planner, and then for the end of the run.
 class Directories {
  public:
   Directories(RestoreContext& context, const Reader& reader, Parent destination);
 
-  // Makes the directories above `path` that the archive does not store.
-  Place place_for(std::string path);
+  // For an entry that is no directory. Nothing if it cannot go there, and the report says why.
+  std::optional<Place> admit(const format::Entry& entry, std::string path);
   void restore(const format::Entry& entry, std::string path);
   void finish();
 
@@ -24,12 +22,9 @@ class Directories {
     Parent state;
   };
 
-  struct Pending {
-    format::Entry entry;
-    Place place;
-    bool may_have_acls = false;
-  };
-
+  // Makes the directories above `path` that the archive does not store.
+  Place place_for(std::string path);
+  bool claim(const std::string& path, bool for_directory);
   Parent enter(const format::Entry& entry, const Place& place, mode_t mode);
   Parent make(const format::Entry& entry, const Place& place, mode_t mode);
   void open_up(const format::Entry& entry, const Place& place, const io::Stat& status);
@@ -40,7 +35,10 @@ class Directories {
   DirectoryCursor cursor_;
   std::string path_;
   std::vector<Level> levels_;
-  std::deque<Pending> pending_;
+  // Each with its own state in the place of its parent's.
+  DeferredEntries pending_;
+  // Only where paths are stripped, and so can meet: by hash, whether a directory has taken each.
+  std::map<format::Hash128, bool> claims_;
 };
 
 }  // namespace harc

@@ -2,31 +2,13 @@
 
 #include <unistd.h>
 
+#include "archiver/unpack/existing.h"
 #include "archiver/unpack/restore_metadata.h"
 
 namespace harc {
 
-namespace {
-
 using format::Entry;
 using format::Extent;
-
-// An ordinary user's earlier restore may have left a file that its own mode shuts us out of. We
-// lend ourselves the right to read it for as long as the comparison takes to begin.
-template <typename Use>
-bool with_read_access(int directory, const char* name, const io::Stat& status, bool may_lend,
-                      Use use) {
-  const bool lends =
-      may_lend && (status.st_mode & S_IRUSR) == 0 && status.st_uid == ::geteuid() &&
-      ::fchmodat(directory, name, (status.st_mode & ALLPERMS) | S_IRUSR, AT_SYMLINK_NOFOLLOW) == 0;
-  const auto give_back = [&](void*) {
-    if (lends) ::fchmodat(directory, name, status.st_mode & ALLPERMS, AT_SYMLINK_NOFOLLOW);
-  };
-  const std::unique_ptr<void, decltype(give_back)> loan(&directory, give_back);
-  return use();
-}
-
-}  // namespace
 
 template <typename Work>
 void FileRestore::guarded(Work work) {
@@ -51,16 +33,12 @@ void FileRestore::begin(const Slice& first, Tools& tools) {
   const std::optional<io::Stat> status =
       place_.parent.is_fresh ? std::nullopt : io::stat_at(directory, place_.name());
   if (status) {
-    differs_ = !open_existing(directory, *status);
-    if (!options.overwrite) return;
-    // A small file is worth comparing first: replacing it costs a flush. Of a large one, the rest
-    // is not known yet.
-    if (!differs_ && first.is_last && existing_bytes_ == entry_->size) {
-      put(first, tools);
-      if (!differs_ && !failed_) return;
+    if (!options.overwrite) {
+      differs_ = !open_existing(directory, *status);
+      return;
     }
-    existing_ = io::File();
-    differs_ = false;
+    if (is_already_there(first, directory, *status, tools)) return;
+    check_replaceable(directory, place_.name(), *status);
     replaces_ = true;
   }
   if (options.dry_run) return;
@@ -71,17 +49,26 @@ void FileRestore::begin(const Slice& first, Tools& tools) {
 bool FileRestore::open_existing(int directory, const io::Stat& status) {
   if (!S_ISREG(status.st_mode)) return false;
   existing_bytes_ = static_cast<uint64_t>(status.st_size);
+  const ReadAccess access(context_, directory, place_.name(), status);
+  existing_ = io::open_to_read(directory, place_.name());
+  return io::id_of(io::stat(existing_.get())) == io::id_of(status) &&
+         has_metadata(context_, {existing_.get()}, status, *entry_);
+}
+
+// A small file is worth comparing before it is replaced, which costs a flush. Of a large one, the
+// rest is not known yet.
+bool FileRestore::is_already_there(const Slice& first, int directory, const io::Stat& status,
+                                   Tools& tools) {
+  if (!first.is_last || static_cast<uint64_t>(status.st_size) != entry_->size) return false;
   try {
-    return with_read_access(directory, place_.name(), status,
-                            !context_.is_root && !context_.options.dry_run, [&] {
-                              existing_ = io::open_to_read(directory, place_.name());
-                              return io::id_of(io::stat(existing_.get())) == io::id_of(status) &&
-                                     has_metadata(context_, {existing_.get()}, status, *entry_);
-                            });
+    differs_ = !open_existing(directory, status);
+    first.for_each_extent(
+        [&](uint64_t offset, const Extent& extent) { compare(offset, extent, tools); });
   } catch (const io::SystemError&) {
-    if (!context_.options.overwrite) throw;
-    return false;
+    differs_ = true;  // A file that cannot be read is the first that a restore should replace.
   }
+  existing_ = io::File();
+  return !differs_.exchange(false);
 }
 
 void FileRestore::put(const Slice& slice, Tools& tools) {
@@ -131,9 +118,15 @@ bool FileRestore::finish(const Entry& last_row, Tools& tools) {
   new_file_.reset();
   if (damage_) {
     context_.report.problem(damage_->kind, entry_->path, damage_->detail);
-    if (entry_->leads_group) context_.set_fate(entry_->path, {.damage = damage_});
+    if (entry_->leads_group) context_.leaders.set_failure(entry_->path, *damage_);
   } else if (error_) {
     report_failure(context_, *entry_, place_, *error_);
+    if (entry_->leads_group) {
+      context_.leaders.set_failure(
+          entry_->path,
+          {ProblemKind::not_restored,
+           "the file that it is a hard link to failed, and a pipe cannot go back for it"});
+    }
   } else if (differs_) {
     context_.conflict(*entry_, kDiffers);
   } else {

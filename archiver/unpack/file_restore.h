@@ -31,6 +31,7 @@ class FileRestore {
  private:
   void begin(const Slice& first, Tools& tools);
   bool open_existing(int directory, const io::Stat& status);
+  bool is_already_there(const Slice& first, int directory, const io::Stat& status, Tools& tools);
   void compare(uint64_t offset, const format::Extent& extent, Tools& tools);
   void complete(const format::Entry& last_row, Tools& tools);
   template <typename Work>

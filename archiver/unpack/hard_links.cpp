@@ -2,7 +2,9 @@
 
 #include <unistd.h>
 
+#include "archiver/fs/holes.h"
 #include "archiver/fs/metadata.h"
+#include "archiver/unpack/existing.h"
 #include "archiver/unpack/node_restore.h"
 #include "archiver/unpack/restore_metadata.h"
 
@@ -11,19 +13,30 @@ namespace {
 
 using format::Entry;
 
-// The member as an entry of its own.
-Entry unlinked(const Entry& member) {
-  Entry entry = member;
-  entry.leader.clear();
-  return entry;
+constexpr std::string_view kNotLinked =
+    "a separate file stands in the place of this hard link; --overwrite replaces it";
+
+// Opens a file that has been restored, and describes it in `entry`.
+io::File open_as_model(const RestoreContext& context, int directory, const char* name,
+                       Entry& entry) {
+  const std::optional<io::Stat> status = io::stat_at(directory, name);
+  if (status && S_ISREG(status->st_mode)) {
+    const ReadAccess access(context, directory, name, *status);
+    io::File file = io::open_to_read(directory, name);
+    describe(*status, entry);
+    read_attributes({file.get()}, entry.attributes);
+    if (io::id_of(io::stat(file.get())) == io::id_of(*status)) return file;
+  }
+  throw io::SystemError(ENOENT, "copy the file that it is a hard link to");
 }
 
 }  // namespace
 
 void HardLinks::finish(Tools& tools) {
-  if (members_.empty()) return;
+  if (members_.size() == 0) return;
   leader_cursor_ = context_.new_cursor();
-  for (const Member& member : members_) {
+  for (size_t number = 0; number < members_.size(); ++number) {
+    const Deferred member = members_.at(number);
     try {
       restore(member, tools);
     } catch (const io::SystemError& error) {
@@ -32,20 +45,20 @@ void HardLinks::finish(Tools& tools) {
   }
 }
 
-void HardLinks::restore(const Member& member, Tools& tools) {
-  const LeaderFate fate = context_.fate_of(member.entry.leader);
-  if (fate.damage) {
-    context_.report.problem(fate.damage->kind, member.entry.path, fate.damage->detail);
-  } else if (context_.options.dry_run) {
-    context_.count_restored(member.entry, member.place);
-  } else if (fate.place && fate.type == member.entry.type) {
-    link(member, *fate.place, tools);
-  } else {
-    lead(member, tools);
+void HardLinks::restore(const Deferred& member, Tools& tools) {
+  if (const std::optional<Place> place = context_.leaders.place_of(member.entry)) {
+    return link(member, *place, tools);
   }
+  const std::optional<Damage> failure = context_.leaders.failure_of(member.entry.leader);
+  const bool is_damaged = failure && failure->kind != ProblemKind::not_restored;
+  if (!is_damaged && lead(member, tools)) return;
+  const Damage cause =
+      failure.value_or(Damage{.detail = "the file that it is a hard link to is lost"});
+  context_.report.problem(cause.kind, member.entry.path, cause.detail);
 }
 
-void HardLinks::lead(const Member& member, Tools& tools) {
+// False if the content is not to be had.
+bool HardLinks::lead(const Deferred& member, Tools& tools) {
   bool restored = false;
   if (member.entry.type != format::EntryType::file) {
     restored = restore_node(context_, member.entry, member.place, tools.cursor);
@@ -61,35 +74,43 @@ void HardLinks::lead(const Member& member, Tools& tools) {
       if (!file) file.emplace(context_, slice, member.place, tools);
       file->put(slice, tools);
       if (!slice.is_last) return;
-      if (!renamed->is_present()) report_status(*renamed, context_.report);
+      report_status(*renamed, context_.report);
       restored = file->finish(*renamed, tools);
     });
-    if (!found)
-      context_.report.problem(ProblemKind::damaged, member.entry.path,
-                              "the file that it is a hard link to is lost");
+    if (!found) return false;
   }
-  if (restored) context_.set_fate(member.entry.leader, {member.place, member.entry.type});
+  if (restored) context_.leaders.set_place(member.entry, member.place);
+  return true;
 }
 
-void HardLinks::link(const Member& member, const Place& leader, Tools& tools) {
+void HardLinks::link(const Deferred& member, const Place& leader, Tools& tools) {
+  const UnpackOptions& options = context_.options;
+  const auto status_of = [&](const Place& place, DirectoryCursor& cursor) {
+    if (place.parent.is_fresh && options.dry_run) return std::optional<io::Stat>();
+    return io::stat_at(place.directory(cursor), place.name());
+  };
+  const std::optional<io::Stat> existing = status_of(member.place, tools.cursor);
+  if (existing) {
+    const std::optional<io::Stat> original = status_of(leader, leader_cursor_);
+    if (original && io::id_of(*original) == io::id_of(*existing))
+      return context_.count_restored(member.entry, member.place);
+    if (!options.overwrite) return context_.conflict(member.entry, kNotLinked);
+    check_replaceable(member.place.directory(tools.cursor), member.place.name(), *existing);
+  }
+  if (options.dry_run) return context_.count_restored(member.entry, member.place);
+  make_link(member, leader, existing.has_value(), tools);
+}
+
+void HardLinks::make_link(const Deferred& member, const Place& leader, bool replace, Tools& tools) {
   const int from = leader.directory(leader_cursor_);
   const int to = member.place.directory(tools.cursor);
   const auto link_as = [&](const char* name) {
     return io::attempt(io::Call::link, to, name,
                        [&] { return ::linkat(from, leader.name(), to, name, 0); });
   };
-  const std::optional<io::Stat> existing = io::stat_at(to, member.place.name());
-  const std::optional<io::Stat> original =
-      existing ? io::stat_at(from, leader.name()) : std::nullopt;
-  if (original && io::id_of(*original) == io::id_of(*existing))
-    return context_.count_restored(member.entry, member.place);
-  if (existing && !context_.options.overwrite) {
-    copy(member, leader, tools);  // Which, with something in its place, only compares.
-    return;
-  }
   std::optional<StagedName> staged;
   try {
-    if (existing) {
+    if (replace) {
       staged.emplace(to, member.entry.path, link_as);
     } else {
       io::must(link_as(member.place.name()), "create");
@@ -99,10 +120,10 @@ void HardLinks::link(const Member& member, const Place& leader, Tools& tools) {
     context_.report.problem(ProblemKind::hard_link, member.entry.path,
                             "it is a copy, since linking failed: " + error.cause());
     // If the leader has all the links that it can take, the next members go to this copy.
-    return context_.set_fate(member.entry.leader, {member.place, member.entry.type});
+    return context_.leaders.set_place(member.entry, member.place);
   }
   if (staged) {
-    if (context_.options.sync && original && S_ISREG(original->st_mode)) {
+    if (context_.options.sync && member.entry.type == format::EntryType::file) {
       if (const io::File file =
               io::try_open(from, leader.name(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK))
         io::sync(file.get());
@@ -112,20 +133,15 @@ void HardLinks::link(const Member& member, const Place& leader, Tools& tools) {
   context_.count_restored(member.entry, member.place);
 }
 
-bool HardLinks::copy(const Member& member, const Place& leader, Tools& tools) {
+bool HardLinks::copy(const Deferred& member, const Place& leader, Tools& tools) {
   if (member.entry.type != format::EntryType::file)
     return restore_node(context_, member.entry, member.place, tools.cursor);
-  const io::File source = io::open_to_read(leader.directory(leader_cursor_), leader.name());
-  const io::Stat status = io::stat(source.get());
-  if (!S_ISREG(status.st_mode))
-    throw io::SystemError(EINVAL, "copy the file that it is a hard link to");
-  auto entry = std::make_shared<Entry>(unlinked(member.entry));
-  describe(status, *entry);
-  read_attributes({source.get()}, entry->attributes);
+  auto entry = std::make_shared<Entry>(Entry{.path = member.entry.path});
+  const io::File source =
+      open_as_model(context_, leader.directory(leader_cursor_), leader.name(), *entry);
 
-  Place place = member.place;
-  place.parent.is_fresh = false;
-  FileRestore file(context_, {.row = {entry}, .is_first = true}, std::move(place), tools);
+  FileRestore file(context_, {.row = {entry}, .is_first = true}, member.place, tools);
+  const bool is_sparse = looks_sparse(io::stat(source.get()));
   Buffer piece;
   for (uint64_t offset = 0; offset < entry->size;) {
     const uint64_t data =
@@ -135,7 +151,7 @@ bool HardLinks::copy(const Member& member, const Place& leader, Tools& tools) {
     piece.resize(std::min(format::kPieceBytes, entry->size - data));
     if (io::read_at(source.get(), data, piece.span()) != piece.size())
       throw io::SystemError(EIO, "read");
-    file.put_piece(data, piece.view(), {}, tools);
+    file.put_piece(data, piece.view(), is_sparse ? gaps_in(piece.view()) : format::Gaps{}, tools);
     offset = data + piece.size();
   }
   return file.finish(*entry, tools);

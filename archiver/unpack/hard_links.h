@@ -11,29 +11,26 @@ namespace harc {
 class HardLinks {
  public:
   HardLinks(RestoreContext& context, Reader& reader, Owners& owners)
-      : context_(context), reader_(reader), owners_(owners) {}
+      : context_(context),
+        reader_(reader),
+        owners_(owners),
+        members_(context.options.destination) {}
 
-  void add(const format::Entry& entry, Place place) {
-    members_.push_back({entry, std::move(place)});
-  }
+  void add(const format::Entry& entry, const Place& place) { members_.add(entry, place); }
   void finish(Tools& tools);
 
  private:
-  struct Member {
-    format::Entry entry;
-    Place place;
-  };
-
-  void restore(const Member& member, Tools& tools);
-  void lead(const Member& member, Tools& tools);
-  void link(const Member& member, const Place& leader, Tools& tools);
-  bool copy(const Member& member, const Place& leader, Tools& tools);
+  void restore(const Deferred& member, Tools& tools);
+  bool lead(const Deferred& member, Tools& tools);
+  void link(const Deferred& member, const Place& leader, Tools& tools);
+  void make_link(const Deferred& member, const Place& leader, bool replace, Tools& tools);
+  bool copy(const Deferred& member, const Place& leader, Tools& tools);
 
   RestoreContext& context_;
   Reader& reader_;
   Owners& owners_;
   DirectoryCursor leader_cursor_;
-  std::deque<Member> members_;
+  DeferredEntries members_;
 };
 
 }  // namespace harc

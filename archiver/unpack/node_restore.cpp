@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "archiver/fs/metadata.h"
+#include "archiver/unpack/existing.h"
 #include "archiver/unpack/restore_metadata.h"
 #include "archiver/unpack/staged_name.h"
 
@@ -35,6 +36,7 @@ void place_node(RestoreContext& context, const Entry& entry, const Place& place,
   const std::optional<io::Stat> status = io::stat_at(directory, place.name());
   if (status && is_already_there(context, entry, directory, place.name(), *status)) return;
   if (status && !context.options.overwrite) throw io::SystemError(EEXIST, "create");
+  if (status) check_replaceable(directory, place.name(), *status);
   if (context.options.dry_run) return;
   StagedName staged(directory, entry.path,
                     [&](const char* name) { return make_node(entry, directory, name); });

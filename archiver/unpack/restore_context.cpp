@@ -8,9 +8,24 @@
 #include "core/base/escape.h"
 
 namespace harc {
+namespace {
+
+constexpr uint64_t kFinenessLevels = 16;
+
+// A device, and below it how fine a time is: from 0 for FAT's even seconds to 10 for nanoseconds.
+uint64_t device_and_fineness(dev_t device, const format::Time& time) {
+  uint64_t fineness = time.nanoseconds == 0 ? time.seconds & 1 : 10;
+  for (uint32_t rest = time.nanoseconds; rest != 0 && rest % 10 == 0; rest /= 10) --fineness;
+  return device * kFinenessLevels + fineness;
+}
+
+}  // namespace
 
 RestoreContext::RestoreContext(const UnpackOptions& run_options, Report& run_report)
-    : options(run_options), report(run_report), is_root(::geteuid() == 0) {}
+    : options(run_options),
+      report(run_report),
+      is_root(::geteuid() == 0),
+      leaders(options.destination) {}
 
 Parent RestoreContext::open_destination() {
   const std::string& path = options.destination;
@@ -34,7 +49,7 @@ DirectoryCursor RestoreContext::new_cursor() const {
 void RestoreContext::count_restored(const format::Entry& entry, const Place& place) {
   entries_.fetch_add(1, std::memory_order_relaxed);
   if (entry.has_content()) bytes_.fetch_add(entry.size, std::memory_order_relaxed);
-  if (entry.leads_group) set_fate(entry.path, {place, entry.type});
+  if (entry.leads_group) leaders.set_place(entry, place);
   report.entry(place.path);
 }
 
@@ -56,15 +71,15 @@ void RestoreContext::conflict(const format::Entry& entry, std::string_view what)
   report.problem(ProblemKind::conflict, entry.path, std::string(what));
 }
 
-void RestoreContext::set_fate(const std::string& leader, LeaderFate fate) {
-  const std::lock_guard lock(mutex_);
-  fates_[leader] = std::move(fate);
+bool RestoreContext::is_known_to_hold(dev_t device, const format::Time& time) const {
+  constexpr int64_t kYear1981 = 347'155'200;
+  const uint64_t held = finest_held_.load(std::memory_order_relaxed);
+  return time.seconds >= kYear1981 && time.seconds <= INT32_MAX &&
+         held / kFinenessLevels == device && held >= device_and_fineness(device, time);
 }
 
-LeaderFate RestoreContext::fate_of(const std::string& leader) {
-  const std::lock_guard lock(mutex_);
-  const auto found = fates_.find(leader);
-  return found == fates_.end() ? LeaderFate{} : found->second;
+void RestoreContext::note_held(dev_t device, const format::Time& time) {
+  finest_held_.store(device_and_fineness(device, time), std::memory_order_relaxed);
 }
 
 void RestoreContext::note_file_system(int directory, const char* name, dev_t device) {

@@ -3,36 +3,11 @@
 
 #include <map>
 #include <mutex>
-#include <set>
 
-#include "archiver/fs/directory_cursor.h"
-#include "archiver/read/piece_reader.h"
+#include "archiver/unpack/leader_fates.h"
 #include "archiver/unpack/unpack.h"
 
 namespace harc {
-
-// What is known of the directory that an entry goes into.
-struct Parent {
-  bool is_fresh = false;    // This run made it, so nothing should be in the way.
-  bool is_blocked = false;  // It could not be made.
-  bool passes_acl = false;  // It has a default ACL, which new entries inherit.
-};
-
-// Where an entry goes.
-struct Place {
-  std::string path;  // Below the destination.
-  Parent parent;
-
-  int directory(DirectoryCursor& cursor) const { return cursor.at(format::parent_of(path)); }
-  const char* name() const { return terminated_name(path); }
-};
-
-// What became of the first member of a hard-link group.
-struct LeaderFate {
-  std::optional<Place> place;  // Where it is now, exactly as stored.
-  format::EntryType type{};    // A crafted archive can give its members another.
-  std::optional<Damage> damage;
-};
 
 // Thread-safe, once the destination is open.
 class RestoreContext {
@@ -42,6 +17,7 @@ class RestoreContext {
   const UnpackOptions& options;
   Report& report;
   const bool is_root;
+  LeaderFates leaders;
 
   // Creates the destination if it is missing, unless this is a dry run.
   Parent open_destination();
@@ -52,8 +28,10 @@ class RestoreContext {
   void fail(const format::Entry& entry, const Place& place, const io::SystemError& error);
   void conflict(const format::Entry& entry, std::string_view what);
 
-  void set_fate(const std::string& leader, LeaderFate fate);
-  LeaderFate fate_of(const std::string& leader);
+  // The kernel silently rounds a time to what the file system can hold. So that not every file
+  // costs a call to see, a time counts as safe once one as fine has survived on the same device.
+  bool is_known_to_hold(dev_t device, const format::Time& time) const;
+  void note_held(dev_t device, const format::Time& time);
 
   // Notes the file system of a directory that was already there, which may be a mount point.
   void note_file_system(int directory, const char* name, dev_t device);
@@ -65,8 +43,8 @@ class RestoreContext {
   io::File destination_;
   std::atomic<uint64_t> entries_ = 0;
   std::atomic<uint64_t> bytes_ = 0;
+  std::atomic<uint64_t> finest_held_ = UINT64_MAX;
   std::mutex mutex_;
-  std::map<std::string, LeaderFate> fates_;
   std::map<dev_t, io::File> file_systems_;
 };
 

@@ -31,7 +31,7 @@ class MetadataWriter {
         ((before.st_mode & ALLPERMS) != mode_ || was_chowned || !entry_.attributes.empty())) {
       set_mode();
     }
-    set_mtime();
+    set_mtime(before.st_dev);
   }
 
  private:
@@ -110,7 +110,7 @@ class MetadataWriter {
       complain(ProblemKind::mode, ENOTSUP, "set the mode");
   }
 
-  void set_mtime() const {
+  void set_mtime(dev_t device) const {
     const format::Time& mtime = entry_.mtime;
     const std::array<timespec, 2> times{{{0, UTIME_OMIT}, {mtime.seconds, mtime.nanoseconds}}};
     const long result = io::attempt(io::Call::set_times, inode_.descriptor, name_, [&] {
@@ -119,13 +119,9 @@ class MetadataWriter {
                  : ::utimensat(inode_.descriptor, name_, times.data(), AT_SYMLINK_NOFOLLOW);
     });
     if (result < 0) return complain(ProblemKind::mtime, errno, "set the mtime");
-    // The kernel silently rounds a time to what the file system can hold. Looking at every file
-    // would cost a call each, so only directories and times far from ours are looked at.
-    constexpr int64_t kYear1981 = 347'155'200;
-    const bool is_doubtful =
-        entry_.is_directory() || mtime.seconds < kYear1981 || mtime.seconds > INT32_MAX;
-    if (is_doubtful && time_of(status().st_mtim) != mtime)
-      complain(ProblemKind::mtime, ERANGE, "set the exact mtime");
+    if (context_.is_known_to_hold(device, mtime)) return;
+    if (time_of(status().st_mtim) == mtime) return context_.note_held(device, mtime);
+    complain(ProblemKind::mtime, ERANGE, "set the exact mtime");
   }
 
   RestoreContext& context_;
@@ -143,7 +139,17 @@ bool has_attributes(const Inode& inode, const Entry& entry) {
     return attribute.name.starts_with("security.") && attribute.name != "security.capability" &&
            std::ranges::count(entry.attributes, attribute.name, &format::Attribute::name) == 0;
   });
-  return present == entry.attributes;
+  return std::ranges::equal(present, entry.attributes, [](const auto& a, const auto& b) {
+    return a == b || (a.name == kAccessAcl && b.name == kAccessAcl &&
+                      grant_others_the_same(a.value, b.value));
+  });
+}
+
+// Whether a restore by this user would give the inode another owner or group than it has.
+bool would_change_owner(const RestoreContext& context, const Entry& present, const Entry& entry) {
+  if (context.options.ownership == Ownership::none) return false;
+  if (context.is_root) return present.uid != entry.uid || present.gid != entry.gid;
+  return present.gid != entry.gid && (entry.gid == ::getegid() || ::group_member(entry.gid) != 0);
 }
 
 }  // namespace
@@ -158,7 +164,7 @@ bool has_metadata(const RestoreContext& context, const Inode& inode, const io::S
   Entry present;
   describe(status, present);
   const bool has_owner = present.uid == entry.uid && present.gid == entry.gid;
-  if (!has_owner && context.is_root && context.options.ownership != Ownership::none) return false;
+  if (would_change_owner(context, present, entry)) return false;
   const bool has_mode = entry.type == format::EntryType::symlink ||
                         present.mode == (has_owner ? entry.mode : entry.mode & ~kSetIdBits);
   return present.type == entry.type && has_mode && present.mtime == entry.mtime &&

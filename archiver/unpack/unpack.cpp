@@ -74,6 +74,11 @@ class Restorer {
     links_.finish(tools_[0]);
     directories_->finish();
     context_.sync_file_systems();
+    if (too_short_ != 0 && long_enough_ == 0) {
+      context_.report.problem(
+          ProblemKind::notice, "",
+          "--strip-components left nothing of any path, so nothing was restored");
+    }
     stats.finish_seconds = thread_cpu_seconds() - finish_started;
     UnpackResult result = context_.result();
     result.stats = stats;
@@ -107,20 +112,15 @@ class Restorer {
     place_.reset();
     std::optional<std::string> path = stripped(entry.path, context_.options.strip_components);
     keeps_leader_ = entry.leads_group;
+    ++(path ? long_enough_ : too_short_);
     if (!path || !entry.is_present()) return;
     if (entry.is_directory()) return directories_->restore(entry, std::move(*path));
-    Place place = directories_->place_for(std::move(*path));
-    // Stripped paths can meet, so that even a fresh directory may hold the name.
-    if (context_.options.strip_components != 0 && !context_.options.dry_run)
-      place.parent.is_fresh = false;
-    if (place.parent.is_blocked) {
-      return context_.report.problem(ProblemKind::not_restored, entry.path,
-                                     std::string(kParentIsBlocked));
-    }
-    if (!entry.leader.empty()) return links_.add(entry, std::move(place));
-    keeps_leader_ = keeps_leader_ && !reader_.source().is_seekable() && may_be_taken(place);
+    std::optional<Place> place = directories_->admit(entry, std::move(*path));
+    if (!place) return;
+    if (!entry.leader.empty()) return links_.add(entry, *place);
+    keeps_leader_ = keeps_leader_ && !reader_.source().is_seekable() && may_be_taken(*place);
     if (!slice.is_last)
-      large_file_ = std::make_shared<FileRestore>(context_, slice, place, tools_[threads_]);
+      large_file_ = std::make_shared<FileRestore>(context_, slice, *place, tools_[threads_]);
     place_ = std::move(place);
   }
 
@@ -170,6 +170,8 @@ class Restorer {
   HardLinks links_;
   std::deque<Tools> tools_;
   std::vector<std::vector<Step>> jobs_;
+  uint64_t long_enough_ = 0;  // Entries, as --strip-components sees their paths.
+  uint64_t too_short_ = 0;
 
   // Of the entry whose slices are passing the planner.
   std::optional<Place> place_;

@@ -1,0 +1,25 @@
+// Telling the holes of a sparse file from its data.
+#pragma once
+
+#include "archiver/fs/io.h"
+#include "core/format/entry.h"
+
+namespace harc {
+
+// Whether the file takes less room than its size, and so may have holes. SEEK_HOLE would not do:
+// it takes preallocated space for a hole too, and a swap file must not come back sparse.
+inline bool looks_sparse(const io::Stat& status) {
+  return status.st_blocks < (status.st_size + 511) / 512;
+}
+
+inline format::Gaps gaps_in(ByteView piece) {
+  using format::kGapBytes;
+  format::Gaps gaps;
+  for (size_t offset = 0; offset < piece.size(); offset += kGapBytes) {
+    if (format::all_zero(piece.subspan(offset, std::min(kGapBytes, piece.size() - offset))))
+      gaps.set(offset / kGapBytes);
+  }
+  return gaps;
+}
+
+}  // namespace harc

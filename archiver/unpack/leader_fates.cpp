@@ -1,0 +1,33 @@
+#include "archiver/unpack/leader_fates.h"
+
+namespace harc {
+
+void LeaderFates::set_place(const format::Entry& member, const Place& place) {
+  const std::string& leader = member.leads_group ? member.path : member.leader;
+  const std::lock_guard lock(mutex_);
+  numbers_[format::hash128(as_bytes(leader))] =
+      places_.add({.path = leader, .type = member.type}, place);
+}
+
+std::optional<Place> LeaderFates::place_of(const format::Entry& member) {
+  const std::lock_guard lock(mutex_);
+  const auto found = numbers_.find(format::hash128(as_bytes(member.leader)));
+  if (found == numbers_.end()) return std::nullopt;
+  Deferred kept = places_.at(found->second);
+  // A crafted archive can have paths that hash alike, or members of another type.
+  if (kept.entry.path != member.leader || kept.entry.type != member.type) return std::nullopt;
+  return std::move(kept.place);
+}
+
+void LeaderFates::set_failure(const std::string& leader, Damage failure) {
+  const std::lock_guard lock(mutex_);
+  failures_[leader] = std::move(failure);
+}
+
+std::optional<Damage> LeaderFates::failure_of(const std::string& leader) {
+  const std::lock_guard lock(mutex_);
+  const auto found = failures_.find(leader);
+  return found == failures_.end() ? std::nullopt : std::optional(found->second);
+}
+
+}  // namespace harc
