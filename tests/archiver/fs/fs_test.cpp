@@ -1,0 +1,62 @@
+// The I/O layer's retries and fallbacks, and what is put aside on disk.
+#include "archiver/fs/directory_cursor.h"
+#include "archiver/fs/shelf.h"
+#include "tests/support/tree_fixture.h"
+
+namespace harc::test {
+namespace {
+
+using io::Call;
+using IoLayer = TreeFixture;
+
+TEST_F(IoLayer, InterruptedCallsAndShortTransfersChangeNothing) {
+  build_tree(src, random_tree(test_seed(4), folder.path()));
+  const ScopedHook hook([calls = 0](Call, int, std::string_view) mutable {
+    return io::Fault{++calls % 2 == 0 ? EINTR : 0, 4099};
+  });
+  EXPECT_EQ(pack(), Problems{});
+  EXPECT_EQ(unpack(), Problems{});
+  EXPECT_EQ(differences(src, out), "");
+}
+
+TEST_F(IoLayer, WhereHolesCannotBeAskedForTheyAreFoundByReading) {
+  build_tree(src, {{.path = "f", .islands = {{kMiB + 8192, "x"}}, .size = 3 * kMiB}});
+  const ScopedHook hook(
+      [](Call call, int, std::string_view) { return io::Fault{call == Call::seek ? EINVAL : 0}; });
+  EXPECT_EQ(pack(), Problems{});
+  EXPECT_EQ(unpack(), Problems{});
+  EXPECT_EQ(differences(src, out), "");
+}
+
+TEST_F(IoLayer, WithoutOpenat2DirectoriesAreStillReachedAndLinksRefused) {
+  build_tree(src, {{"a/b/c"}, {"a/link", Type::symlink, "b"}});
+  // The fallback, once taken, is kept for the process, so it is tried in a child.
+  const auto walk = [&] {
+    const ScopedHook hook(
+        [](Call, int, std::string_view name) { return io::Fault{name == "a/b" ? ENOSYS : 0}; });
+    DirectoryCursor cursor(io::open(AT_FDCWD, src.c_str(), O_PATH));
+    if (hooked_path(cursor.at("a/b")) != src + "/a/b") ::_exit(1);
+    try {
+      cursor.at("a/link");
+    } catch (const io::SystemError& error) {
+      ::_exit(error.code());
+    }
+  };
+  EXPECT_EXIT(walk(), testing::ExitedWithCode(ENOTDIR), "");
+}
+
+TEST_F(IoLayer, AShelfReturnsWhatItWasGivenFromMemoryAndFromAFileWithoutAName) {
+  const std::string bytes = noise(1, kMiB);
+  const auto item = [&](size_t number) { return bytes.substr(number, number % 4 * 300'000); };
+  Shelf shelf(folder.path());
+  for (size_t number = 0; number < 30; ++number) {
+    EXPECT_EQ(shelf.add(as_bytes(item(number))), number);
+  }
+  for (size_t number = shelf.size(); number-- != 0;) {
+    EXPECT_TRUE(as_text(shelf.at(number)) == item(number)) << number;
+  }
+  EXPECT_TRUE(std::filesystem::is_empty(folder.path()));
+}
+
+}  // namespace
+}  // namespace harc::test
