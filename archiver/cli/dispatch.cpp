@@ -49,11 +49,9 @@ std::string_view likely_command(std::string_view word) {
   throw_usage(fmt::format("{}; did you mean 'harc {}{}'?", unknown, prefix, meant));
 }
 
-bool takes_next_word(const std::string& flag) {
+bool has_value_in_some_command(const std::string& word) {
   return std::ranges::any_of(all_commands(), [&](const Command& command) {
-    const std::vector<Option> options = options_of(command);
-    const Option* option = find_option(options, flag);
-    return option != nullptr && !option->value.empty();
+    return takes_next_word(options_of(command), word);
   });
 }
 
@@ -62,7 +60,7 @@ bool takes_next_word(const std::string& flag) {
 std::string take_name(std::vector<std::string>& words, const std::string& group) {
   auto found = words.begin();
   while (found + 1 != words.end() && found->starts_with('-')) {
-    found += takes_next_word(*found) && found + 2 != words.end() ? 2 : 1;
+    found += has_value_in_some_command(*found) && found + 2 != words.end() ? 2 : 1;
   }
   if (std::ranges::count(next_words(group), *found) == 0) {
     // "harc -xzf FILE" is better explained by its first word.

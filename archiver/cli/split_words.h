@@ -1,5 +1,4 @@
-// Tells options from operands, by the rules of GNU getopt but without its abbreviations: a script
-// that used one would break as soon as another option began the same way.
+// Tells options from operands. This is the only file that sees CLI11, which is slow to compile.
 #pragma once
 
 #include <string>
@@ -15,8 +14,8 @@ struct SplitWords {
   std::vector<std::string> operands;
 };
 
-// The option that is spelled "--name" or "-n", or null.
-const Option* find_option(const std::vector<Option>& options, std::string_view flag);
+// Whether the word, such as "--label" or "-vC", ends in an option whose value is the next word.
+bool takes_next_word(const std::vector<Option>& options, std::string_view word);
 
 // Throws a usage error for an unknown option, or one that lacks its value.
 SplitWords split_words(const std::vector<Option>& options, const std::vector<std::string>& words);

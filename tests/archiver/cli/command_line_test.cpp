@@ -92,6 +92,7 @@ TEST_F(CommandLine, AnOptionsValueIsNeverTakenForAnythingElse) {
   EXPECT_THAT(shell("harc -C unpack pack --exclude --force= . a.harc && harc list a.harc"),
               prints("kept\n"));
   EXPECT_THAT(shell("harc pack -nqCunpack --exclude=-* -j 1 kept b.harc"), prints("kept\n"));
+  EXPECT_THAT(shell("harc pack --exclude -- -nC --force= . b.harc"), fails_with(1, "'--force="));
 }
 
 TEST_F(CommandLine, SwappedArgumentsGetTheRightOrderAndHarmNothing) {
