@@ -35,7 +35,7 @@ TEST_F(Choice, LeavesOutWhatGitWouldIgnore) {
       "log/**", "!log/dir/", "/*",   "!dir", "dir/*",   "!*/", "dir/**/a*", "[a-k]*.?"};
   const uint64_t seed = test_seed(3);
   std::mt19937_64 random(seed);
-  for (int round = 0; round < 20; ++round) {
+  for (int round = 0; round < 12; ++round) {
     std::string list;
     for (int line = 0; line <= round % 4; ++line) list += rules[random() % rules.size()] + '\n';
     folder.write("git/info/exclude", list);

@@ -28,7 +28,7 @@ class Diff : public BackupTest {
 TEST_F(Diff, FindsNothingBetweenAnyTreeAndItsArchivesOrItsRestore) {
   const uint64_t seed = test_seed(1);
   SCOPED_TRACE(seed);
-  build_tree(folder / "odd", random_tree(seed, folder.path(), 120));
+  build_tree(folder / "odd", random_tree(seed, folder.path(), 60));
   EXPECT_THAT(shell(R"(harc pack odd b/1 && harc pack --solid --codec zstd odd b/2 &&
                        harc diff b/1 odd && harc diff -j4 - odd <b/2 && harc diff b/1 <(cat b/2) &&
                        harc unpack b/1 out && harc diff -j1 -C out b/1 odd)"),

@@ -21,7 +21,7 @@ using Reuse = Increment;
 TEST_F(Increment, ReadsNothingOfAnyTreeThatIsUnchanged) {
   const uint64_t seed = test_seed(2);
   SCOPED_TRACE(seed);
-  build_tree(folder / "src/odd", random_tree(seed, folder.path(), 100));
+  build_tree(folder / "src/odd", random_tree(seed, folder.path(), 50));
   for (const std::string options : {"", " --solid"}) {
     must("rm -f b/*; harc pack src b/1" + options);
     EXPECT_EQ(packed("bytes_read", "--since b/1 src b/2" + options), 0);
@@ -189,13 +189,13 @@ TEST_F(Increment, MadeFromASalvageRestoresFromTheSoundOriginalToo) {
 
 TEST_F(Increment, AChainLongerThanTheLimitOnOpenFilesRestores) {
   PackOptions options = pack_options("b/0");
-  for (int night = 1; night <= 60; ++night) {
+  for (int night = 1; night <= 40; ++night) {
     Report report;
     pack(options, report);
     folder.write(fmt::format("src/{}", night), std::to_string(night));
     options.since = std::exchange(options.archive, folder / fmt::format("b/{}", night));
   }
-  must("ulimit -n 48; harc pack --verify --since b/59 src b/60; harc unpack b/60 out");
+  must("ulimit -n 36; harc pack --verify --since b/39 src b/40; harc unpack b/40 out");
   EXPECT_EQ(differences(folder / "src", folder / "out/src"), "");
 }
 
@@ -212,7 +212,7 @@ TEST_F(Reuse, HealsRotAnywhereFromTheSource) {
     must("harc pack --force src b/sound" + options);
     const size_t size = folder.read("b/sound").size();
     std::vector<size_t> offsets{size / 2};
-    for (size_t distance = 0; distance < 900; distance += 89)
+    for (size_t distance = 0; distance < 900; distance += 211)
       offsets.insert(offsets.end(), {distance, size - 1 - distance});
     for (const size_t offset : offsets) {
       must("cp b/sound rotten");

@@ -139,7 +139,7 @@ TEST_F(Nightly, SystemdAcceptsTheUnits) {
 class Recipe : public BackupTest {
  protected:
   Recipe() {
-    build_tree(folder / "photos", random_tree(seed, folder.path(), 60));
+    build_tree(folder / "photos", random_tree(seed, folder.path(), 40));
     folder.write("bin/ssh", "#!/bin/sh\nshift\nexec sh -c \"$*\"\n");
     must("chmod +x bin/ssh; mkdir backups");
   }

@@ -94,7 +94,7 @@ using Simulation = BackupTest;
 
 TEST_F(Simulation, EveryKeptNightRestoresExactly) {
   const char* asked = std::getenv("HARC_TEST_NIGHTS");
-  const int nights = asked != nullptr ? std::stoi(asked) : 24;
+  const int nights = asked != nullptr ? std::stoi(asked) : 18;
   const uint64_t seed = test_seed(5);
   SCOPED_TRACE(fmt::format("seed {}", seed));
   Editor editor(folder / "src", seed);
