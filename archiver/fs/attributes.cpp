@@ -129,8 +129,8 @@ std::string read_attributes(const Inode& inode, std::vector<format::Attribute>& 
     trouble = error.what();
   }
   std::ranges::sort(into);
-  const auto repeats = std::ranges::unique(into, {}, &format::Attribute::name);
-  into.erase(repeats.begin(), repeats.end());
+  const auto same_name = [](const auto& a, const auto& b) { return a.name == b.name; };
+  into.erase(std::unique(into.begin(), into.end(), same_name), into.end());
   return trouble;
 }
 

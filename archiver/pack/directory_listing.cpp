@@ -29,9 +29,8 @@ void DirectoryListing::sort() {
     return a.prefix != b.prefix ? a.prefix < b.prefix : text_of(a) < text_of(b);
   });
   // A name that is removed and made again during the listing can come twice.
-  const auto repeats =
-      std::ranges::unique(names_, {}, [&](const Name& name) { return text_of(name); });
-  names_.erase(repeats.begin(), repeats.end());
+  const auto same = [&](const Name& a, const Name& b) { return text_of(a) == text_of(b); };
+  names_.erase(std::unique(names_.begin(), names_.end(), same), names_.end());
 }
 
 bool DirectoryListing::reduce_if_cache(int directory) {

@@ -118,8 +118,8 @@ void sort_and_merge(std::vector<Start>& starts, const SourceOptions& options) {
     }
     above.push_back(&start);
   }
-  const auto repeats = std::ranges::unique(starts, {}, &Start::path);
-  starts.erase(repeats.begin(), repeats.end());
+  const auto same_path = [](const Start& a, const Start& b) { return a.path == b.path; };
+  starts.erase(std::unique(starts.begin(), starts.end(), same_path), starts.end());
 }
 
 void add_exclusions(const SourceOptions& options, Sources& sources) {

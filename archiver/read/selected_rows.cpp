@@ -67,10 +67,8 @@ void SelectedRows::pass_over(const Row& row) {
 bool SelectedRows::is_wished(const std::string& path) {
   bool wished = false;
   for (std::string_view above = path;; above = format::parent_of(above)) {
-    for (Wish& wish : std::ranges::equal_range(
-             only_, above, PathOrder{}, [](const Wish& w) { return std::string_view(w.path); })) {
-      wished = wish.met = true;
-    }
+    auto wish = std::ranges::lower_bound(only_, above, PathOrder{}, &Wish::path);
+    for (; wish != only_.end() && wish->path == above; ++wish) wished = wish->met = true;
     if (above.empty()) return wished;
   }
 }
