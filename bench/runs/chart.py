@@ -9,7 +9,7 @@ from statistics import median
 from typing import Any
 
 TOOLS = ["harc", "harc --solid", "tar | zstd -1", "tar | zstd -3", "squashfs, zstd 3"]
-PANELS: list[tuple[str, str, Callable[[dict[str, Any]], float]]] = [
+PANELS: list[tuple[str, str, Callable[[dict[str, Any]], Any]]] = [
     ("Pack, seconds", "{:.1f}", lambda result: median(result["pack"])),
     ("Unpack, seconds", "{:.1f}", lambda result: median(result["unpack"])),
     ("One file, ms", "{:,.0f}", lambda result: median(result["one_file"]) * 1000),
