@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/huffman/huffman.h"
-#include "core/lz/entropy.h"
+#include "core/huffman/sampling.h"
 #include "core/lz/kernels/routines.h"
 #include "core/lz/lz.h"
 #include "core/lz/presets.h"
@@ -77,7 +77,7 @@ class Encoder::Impl {
   // Returns the smallest form of the segment, or nothing if that is the raw one.
   ByteView encode_segment(ByteView block, Range segment) {
     const ByteView bytes = block.subspan(segment.begin, segment.size());
-    const size_t entropy = estimate_entropy_bytes(kernel_, bytes);
+    const size_t entropy = huffman::estimate_entropy_bytes(kernel_, bytes);
     // Counting costs several times as much as copying, so a gain under one percent is let go.
     const size_t worthwhile = bytes.size() - bytes.size() / 128;
     const bool looks_random = entropy >= worthwhile;
