@@ -14,7 +14,7 @@ namespace {
 // fmt knows which characters are wide, but shows it only by how much it pads them.
 size_t columns_taken(std::string_view text) {
   const size_t room = 2 * text.size() + 1;
-  return room - (fmt::formatted_size("{:{}}", text, room) - text.size());
+  return room - (fmt::format("{:{}}", text, room).size() - text.size());
 }
 
 }  // namespace
