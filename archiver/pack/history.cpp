@@ -2,6 +2,8 @@
 
 #include <sys/file.h>
 
+#include <set>
+
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
@@ -30,9 +32,11 @@ History::History(const PackOptions& options, Report& report) {
   const std::string& path = is_base ? options.since : options.reuse;
   folders_ = options.base_directories;
   folders_.insert(folders_.begin(), folder_of(path));
-  damage_.on_problem = [&report, path, is_base](const Problem& problem) {
+  damage_.on_problem = [&report, path, is_base,
+                        told = std::set<std::string>()](const Problem& problem) mutable {
     if (is_base)
       throw Error(Error::Kind::damaged, "cannot build on " + quote(path) + ": " + problem.detail);
+    if (!told.insert(problem.detail).second) return;  // Each of our readers meets it.
     report.problem(ProblemKind::notice, "",
                    "in " + quote(path) + ", " + problem.detail + "; the source makes it good");
   };
@@ -76,13 +80,15 @@ void History::number_bases(bool is_base) {
   }
   chain_ = std::make_unique<Bases>(std::move(bases), folders_);
   chain_->supply(1, {file_->path(), io::id_of(file_->status()), summary()});
-  for (uint32_t number = 2; is_base && number <= chain_->list().size(); ++number) {
+  for (uint32_t number = 2; number <= chain_->list().size(); ++number) {
     if (chain_->is_whole(number)) continue;
     const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
-    throw Error(Error::Kind::invalid,
-                "cannot build on " + quote(file_->path()) + ": " +
-                    (copies.empty() ? chain_->missing_message(number)
-                                    : "its base " + quote(copies[0].path) + " has lost its end"));
+    const std::string trouble = copies.empty()
+                                    ? chain_->missing_message(number)
+                                    : "its base " + quote(copies[0].path) + " has lost its end";
+    if (is_base)
+      throw Error(Error::Kind::invalid, "cannot build on " + quote(file_->path()) + ": " + trouble);
+    damage_.problem(ProblemKind::missing_base, "", trouble);
   }
 }
 

@@ -115,15 +115,24 @@ class RangeCopy {
   std::atomic<bool> stopped_ = false;
 };
 
+// The file's row at `offset`; or else that of a directory that may conceal it, or nothing.
 std::optional<Row> find_file(Reader& reader, const std::string& path, uint64_t offset) {
+  std::optional<Row> concealer;
   if (reader.source().is_seekable()) reader.seek({path, offset});
   while (std::optional<Row> row = reader.next()) {
     if (row->entry->path == path) return row;
     if (format::PathOrder{}(path, row->entry->path)) break;
+    if (may_conceal(*row->entry, path)) concealer = row;
     reader.keep_leader(*row);
   }
   reader.drain();
-  return std::nullopt;
+  for (std::string_view above = path;
+       !concealer && !above.empty() && reader.source().is_seekable();) {
+    above = format::parent_of(above);
+    std::optional<Row> row = reader.find(std::string(above));
+    if (row && may_conceal(*row->entry, path)) concealer = std::move(row);
+  }
+  return concealer;
 }
 
 [[noreturn]] void refuse_absent(const Reader& reader, const std::string& path) {
@@ -143,10 +152,11 @@ std::optional<Row> find_file(Reader& reader, const std::string& path, uint64_t o
 
 void cat(const ReadOptions& options, const CatRequest& request, const Sink& sink, Report& report) {
   Reader reader(options, Care::quick, report);
-  const std::optional<Row> first =
-      find_file(reader, format::normalize(request.path), request.offset);
+  const std::string path = format::normalize(request.path);
+  const std::optional<Row> first = find_file(reader, path, request.offset);
   if (!first) refuse_absent(reader, request.path);
   const Entry& entry = *first->entry;
+  if (entry.path != path) return report_status(entry, report);
   if (entry.status == format::Status::vanished) {
     throw Error(Error::Kind::failed,
                 quote(entry.path) + " vanished while the archive was made, and is not in it");

@@ -226,6 +226,11 @@ ByteView Reader::fetch(const Segment& segment, const Extent& extent, Buffer& roo
   return room.view();
 }
 
+bool may_conceal(const Entry& row, std::string_view path) {
+  return (row.status == Status::incomplete || row.status == Status::unreadable) &&
+         row.is_directory() && format::is_below(path, row.path);
+}
+
 void report_status(const Entry& row, Report& report) {
   if (row.continues || row.status == Status::ok) return;
   // In the order of Status.

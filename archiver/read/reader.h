@@ -69,6 +69,9 @@ inline format::Hash128 path_digest(std::string_view path) {
   return format::hash128(as_bytes(path));
 }
 
+// Whether this row is a directory above `path` of which some entries may have been left out.
+bool may_conceal(const format::Entry& row, std::string_view path);
+
 // Tells the report of a last row's status, unless it is ok.
 void report_status(const format::Entry& row, Report& report);
 

@@ -57,6 +57,11 @@ void SelectedRows::advance() {
 
 void SelectedRows::pass_over(const Row& row) {
   reader_.keep_leader(row);
+  if (row.entry->status != format::Status::ok) {
+    for (Wish& wish : only_) {
+      if (may_conceal(*row.entry, wish.path)) wish.concealer = std::make_shared<Entry>(*row.entry);
+    }
+  }
   if (!row.entry->is_directory() || !row.entry->is_present()) return;
   // Trouble with a directory that is only on the way is no trouble with what was asked for.
   auto parent = std::make_shared<Entry>(*row.entry);
@@ -117,6 +122,10 @@ void SelectedRows::finish() {
   for (const std::vector<Wish>* wishes : {&only_, &includes_}) {
     for (const Wish& wish : *wishes) {
       if (wish.met) continue;
+      if (wish.concealer) {
+        report_status(*wish.concealer, report_);
+        continue;
+      }
       report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
                       wishes == &includes_ ? "the pattern matches nothing"
                       : lost_names         ? "it is not in what is left of the archive"

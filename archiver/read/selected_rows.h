@@ -24,6 +24,7 @@ class SelectedRows {
     std::string path;    // Of an --only.
     PatternSet pattern;  // Of an --include.
     bool met = false;
+    std::shared_ptr<const format::Entry> concealer;  // A directory above it that was not all read.
   };
 
   // What the patterns say of a path, which everything below it inherits.

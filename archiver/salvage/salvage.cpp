@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <map>
 #include <set>
 
 #include "archiver/read/piece_reader.h"
@@ -51,7 +52,8 @@ size_t weight_of(const Entry& row) {
 }
 
 // Copies rows and their sound blocks, segment by segment. The sound pieces of a damaged file are
-// kept too: cat can read them, and an increment may need them.
+// kept too: cat can read them, and an increment may need them. A reference to a base is kept even
+// if it fails, since that base may yet be found, but its file counts as lost.
 class Rescue {
  public:
   Rescue(Reader& reader, ArchiveWriter& writer, Report& report)
@@ -96,7 +98,10 @@ class Rescue {
     if (extent.block.base > reader_.bases().list().size()) {
       throw Error(Error::Kind::damaged, reader_.bases().missing_message(extent.block.base));
     }
-    if (extent.block.base != 0) return;
+    if (extent.block.base != 0) {
+      if (!in_base_) in_base_ = catch_damage([&] { bases_.read(*segment_, extent); });
+      return;
+    }
     const uint64_t old_offset = extent.block.offset;
     if (shared_block_ && shared_block_->first == old_offset &&
         decoder_.recall(extent, segment_->offset)) {
@@ -111,20 +116,28 @@ class Rescue {
   }
 
   void conclude(Entry& entry) {
-    if (!entry.leader.empty() && entry.type == format::EntryType::file &&
-        !leaders_.contains(path_digest(entry.leader))) {
-      loss_ = "the file that it is a hard link to is lost";
+    std::optional<Damage> in_base = std::exchange(in_base_, std::nullopt);
+    if (!entry.leader.empty() && entry.type == format::EntryType::file) {
+      const auto leader = leaders_.find(path_digest(entry.leader));
+      if (leader == leaders_.end()) {
+        loss_ = "the file that it is a hard link to is lost";
+      } else {
+        in_base = leader->second;
+      }
     }
     if (std::string loss = std::exchange(loss_, {}); !loss.empty() && entry.is_present()) {
       entry.status = format::Status::lost;
       entry.note = std::move(loss);
       entry.stamp.reset();
     }
+    if (entry.is_present() && entry.leads_group) leaders_[path_digest(entry.path)] = in_base;
     if (entry.status == format::Status::lost) {
       ++result.entries_lost;
       report_status(entry, report_);
+    } else if (entry.is_present() && in_base) {
+      ++result.entries_lost;
+      report_base(entry, *in_base);
     } else if (entry.is_present()) {
-      if (entry.leads_group) leaders_.insert(path_digest(entry.path));
       ++result.entries_saved;
       if (entry.has_content()) result.bytes_saved += entry.size;
       report_.entry(entry.path);
@@ -132,7 +145,16 @@ class Rescue {
     report_.bytes_done = result.bytes_saved;
   }
 
+  void report_base(const Entry& entry, const Damage& damage) {
+    if (damage.kind != ProblemKind::missing_base) {
+      report_.problem(ProblemKind::lost, entry.path, damage.detail);
+    } else if (missing_bases_.insert(damage.detail).second) {
+      report_.problem(ProblemKind::lost, "", damage.detail + "; the new archive needs it too");
+    }
+  }
+
   Reader& reader_;
+  PieceReader bases_{reader_};
   ArchiveWriter& writer_;
   Report& report_;
   PieceDecoder decoder_;
@@ -145,8 +167,12 @@ class Rescue {
   Buffer stored_;
   Buffer data_;
   std::optional<std::pair<uint64_t, uint64_t>> shared_block_;  // Its old offset, and its new one.
-  std::string loss_;  // Of the file whose rows are passing.
-  std::set<format::Hash128> leaders_;
+  std::map<format::Hash128, std::optional<Damage>> leaders_;   // With their damage in a base.
+  std::set<std::string> missing_bases_;
+
+  // Of the file whose rows are passing.
+  std::string loss_;
+  std::optional<Damage> in_base_;
 };
 
 Target examine_output(const SalvageOptions& options, const io::Stat& input) {
@@ -166,6 +192,14 @@ Target examine_output(const SalvageOptions& options, const io::Stat& input) {
   return target;
 }
 
+void spare_bases(const Target& target, const format::Summary& summary) {
+  if (!target.existing || target.in_place) return;
+  const std::optional<ArchiveInFolder> old = identify_archive(target.path);
+  if (old && std::ranges::count(summary.bases, old->summary.identity, &format::Base::identity) != 0)
+    throw Error(Error::Kind::failed,
+                "the increment depends on " + target.name + ", so it cannot replace it");
+}
+
 }  // namespace
 
 SalvageResult salvage(const SalvageOptions& options, Report& report) {
@@ -176,9 +210,10 @@ SalvageResult salvage(const SalvageOptions& options, Report& report) {
   damage.on_problem = [&](const Problem& problem) {
     report.problem(ProblemKind::notice, problem.path, problem.detail);
   };
-  Reader reader(input.file, {}, Care::salvage, damage);
+  Reader reader(input.file, options.read.base_directories, Care::salvage, damage);
 
   format::Summary summary = reader.summary();
+  spare_bases(target, summary);
   if (summary.totals) report.bytes_total = summary.totals->bytes;
   // Only its summary could tell that an earlier salvage had lost no names.
   summary.unnamed_losses = summary.unnamed_losses || (summary.salvaged && !summary.totals);
@@ -192,7 +227,7 @@ SalvageResult salvage(const SalvageOptions& options, Report& report) {
 
   SalvageResult result = rescue.result;
   result.unnamed_losses = summary.unnamed_losses || reader.source().lost_pages();
-  if (result.entries_saved == 0 && writer.totals().payload_bytes == 0 &&
+  if (writer.totals().entries == 0 && writer.totals().payload_bytes == 0 &&
       (result.unnamed_losses || result.entries_lost != 0)) {
     throw Error(Error::Kind::invalid, "nothing could be saved from " + quote(options.read.archive));
   }

@@ -16,7 +16,7 @@ struct SalvageOptions {
 struct SalvageResult {
   uint64_t entries_saved = 0;
   uint64_t bytes_saved = 0;
-  uint64_t entries_lost = 0;    // Each is also reported as ProblemKind::lost.
+  uint64_t entries_lost = 0;    // Reported as ProblemKind::lost: each, or its missing base.
   bool unnamed_losses = false;  // More may be missing, of which not even the names survive.
 };
 

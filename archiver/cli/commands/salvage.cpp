@@ -29,9 +29,6 @@ Status run_salvage(const Arguments& arguments) {
       {.verb = "Salvaging", .output_is_taken = options.output == "-", .always_summarize = true});
   monitor.name_entries();
   const SalvageResult result = salvage(options, monitor.report());
-  if (result.unnamed_losses && monitor.report().count(ProblemKind::lost) == 0) {
-    monitor.report().problem(ProblemKind::lost, "", "entries whose names are gone may be lost");
-  }
   const Status status = monitor.finish();
   Json json = Json::object();
   json.set("entries_saved", result.entries_saved).set("bytes_saved", result.bytes_saved);

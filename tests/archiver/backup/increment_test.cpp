@@ -227,7 +227,8 @@ TEST_F(Reuse, HealsRotAnywhereFromTheSource) {
 
 TEST_F(Reuse, MakesGoodALostEndAndALostBase) {
   must(R"(harc pack src b/1; harc pack --since b/1 src b/2; head -c 2M b/1 >cut; rm b/1
-          harc pack --reuse cut src cut; harc pack --reuse b/2 src b/3)");
+          harc pack --reuse cut src cut)");
+  EXPECT_THAT(shell("harc pack --reuse b/2 src b/3"), fails_with(0, "the base '1'"));
   EXPECT_EQ(restore_faults("cut"), "");
   EXPECT_EQ(restore_faults("b/3"), "");
 }

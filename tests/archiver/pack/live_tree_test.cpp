@@ -229,6 +229,12 @@ TEST_F(LiveTree, WhatAUserMayNotReadIsRecordedAndTheRestIsPacked) {
               fails_with(3, "Permission denied"));
   EXPECT_EQ(unpack(), (Problems{"unreadable closed", "unreadable listed/f", "unreadable m"}));
   EXPECT_EQ(restored_names(), "aclosedlistedz");
+  for (const std::string request :
+       {"cat a.harc", "cat - < <(cat a.harc)", "unpack a.harc part --only"}) {
+    EXPECT_THAT(shell("harc " + request + " closed/f"),
+                fails_with(3, "'closed' could not be read"));
+    EXPECT_THAT(shell("harc " + request + " listed/g"), fails_with(1, "not in the archive"));
+  }
 }
 
 TEST_F(LiveTree, NodesAreNeverOpenedAndAtimesStay) {

@@ -136,5 +136,20 @@ TEST_F(Salvage, OfABaseKeepsItsIncrementsWorking) {
   }
 }
 
+TEST_F(Salvage, OfAnIncrementTellsOfItsBasesAndKeepsReferringToThem) {
+  ASSERT_THAT(sh("ln t/b t/twin; mkdir far; harc pack t next.harc --no-sync --since a.harc; "
+                 "cp a.harc far/"),
+              prints(""));
+  EXPECT_THAT(sh("harc salvage next.harc a.harc --force"), fails_with(1, "depends on 'a.harc'"));
+  spoil("a.harc", "content of b");
+  EXPECT_THAT(
+      sh("harc salvage next.harc 1"),
+      FieldsAre(3, "",
+                AllOf(HasSubstr("'t/twin' is lost: in the base"), HasSubstr("lost 2 entries"))));
+  EXPECT_THAT(sh("rm a.harc; harc salvage next.harc 2"), fails_with(3, "needs it too"));
+  EXPECT_THAT(sh("harc salvage next.harc 3 --base-dir far"), fails_with(0, "lost nothing"));
+  EXPECT_THAT(sh("harc verify 1 2 3 --base-dir far"), prints(""));
+}
+
 }  // namespace
 }  // namespace harc::test
