@@ -89,6 +89,8 @@ Status guarded(const Invocation& invocation, Step step) {
 Status run_program(const std::vector<std::string>& words) {
   occupy_standard_streams();
   turn_write_signals_into_errors();
+  // Where a supervisor has left this ignored, the status of a --from-command would be discarded.
+  std::signal(SIGCHLD, SIG_DFL);
   Invocation invocation;
   const Status status = guarded(invocation, [&] {
     invocation = find_command(words);

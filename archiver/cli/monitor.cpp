@@ -22,6 +22,12 @@ void print_to(Stream stream, std::string_view line) {
   tell(line);
 }
 
+std::string broken_to_fit(std::string_view line) {
+  std::string lines = wrap(line, 0, columns_of(Stream::error));
+  lines.pop_back();
+  return lines;
+}
+
 double serial_share(const Stats& stats) {
   const double total = stats.serial_seconds() + stats.parallel_seconds;
   return total > 0 ? stats.serial_seconds() / total : 0;
@@ -54,6 +60,7 @@ Monitor::Monitor(const Arguments& arguments, const Settings& settings)
     : json_(is_set(arguments, "json")),
       dry_run_(is_set(arguments, "dry-run")),
       verbose_(arguments.has("verbose")),
+      overwrites_(is_set(arguments, "overwrite")),
       summarizes_(settings.always_summarize ? !arguments.has("quiet") : wants_summary(arguments)),
       stats_(is_set(arguments, "stats")),
       results_(settings.output_is_taken ? Stream::error : Stream::output),
@@ -91,7 +98,8 @@ void Monitor::name_entries() {
 Status Monitor::finish() {
   progress_.reset();
   problems_.print_sums();
-  if (report_.count(ProblemKind::conflict) != 0) tell("--overwrite replaces files that differ.");
+  if (report_.count(ProblemKind::conflict) != 0 && !overwrites_)
+    tell("--overwrite replaces files that differ.");
   if (report_.count(ProblemKind::missing_base) != 0) {
     tell("--base-dir DIR finds bases that are kept in another folder.");
   }
@@ -112,9 +120,22 @@ void Monitor::conclude(const std::string& summary, Json result, const Stats& sta
     const Status status = problems_.status();
     const std::string ending =
         status == Status::done ? "" : styled(Stream::error, Style::red, ", with problems");
-    tell(fmt::format("{} in {}{}", summary, format_duration(seconds()), ending));
+    const std::string line = fmt::format("{} in {}{}", summary, format_duration(seconds()), ending);
+    tell(is_terminal(Stream::error) ? broken_to_fit(line) : line);
   }
   if (stats_) tell(stats_as_text(stats, seconds()));
+}
+
+Status Monitor::conclude_published(const std::string& summary, Json result, const Stats& stats) {
+  try {
+    conclude(summary, std::move(result), stats);
+    flush_output();
+    return Status::done;
+  } catch (const Error& error) {
+    if (dry_run_) throw;
+    complain(fmt::format("the archive is written, but harc {}", error.what()));
+    return Status::incomplete;
+  }
 }
 
 std::string describe_amount(uint64_t entries, uint64_t bytes) {

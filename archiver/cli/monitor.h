@@ -48,12 +48,16 @@ class Monitor {
   // For --json: prints the result with the time, the status and the problems added.
   // Otherwise a terminal gets the summary line. Either way --stats is obeyed.
   void conclude(const std::string& summary, Json result, const Stats& stats = {});
+  // The same once an archive is published, when it is too late to fail: if standard output cannot
+  // be written, the run is incomplete.
+  Status conclude_published(const std::string& summary, Json result, const Stats& stats = {});
 
  private:
   Stopwatch stopwatch_;
   bool json_;
   bool dry_run_;
   bool verbose_;
+  bool overwrites_;
   bool summarizes_;
   bool stats_;
   Stream results_;

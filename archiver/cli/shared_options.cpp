@@ -3,14 +3,10 @@
 #include <utility>
 
 #include "archiver/cli/console.h"
+#include "archiver/run/threads.h"
 #include "archiver/select/pattern_set.h"
 
 namespace harc::cli {
-namespace {
-
-constexpr uint64_t kMaxThreads = 1024;
-
-}  // namespace
 
 Option json_option() {
   return {"json", 0, "", "Print the result as JSON"};

@@ -1,13 +1,16 @@
 // Between what stat says and what an entry records.
 #pragma once
 
+#include <algorithm>
+
 #include "archiver/fs/io.h"
 #include "core/format/entry.h"
 
 namespace harc {
 
+// ext4 keeps 30 bits of nanoseconds, and the kernel passes on whatever a damaged inode holds.
 inline format::Time time_of(const timespec& time) {
-  return {time.tv_sec, static_cast<uint32_t>(time.tv_nsec)};
+  return {time.tv_sec, std::min(static_cast<uint32_t>(time.tv_nsec), 999'999'999U)};
 }
 
 format::Time current_time();

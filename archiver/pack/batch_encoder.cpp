@@ -103,7 +103,18 @@ void BatchEncoder::read_node(const Task& task, Entry& row) {
     if (row.target.size() > format::kMaxTargetBytes)
       throw io::SystemError(ENAMETOOLONG, "read the link");
   }
-  mark(row, Status::incomplete, read_attributes({directory, name}, row.attributes));
+  std::vector<format::Attribute> attributes;
+  const std::string trouble = read_attributes({directory, name}, attributes);
+  // All that was read by name, which may have passed to another inode since the walk.
+  const io::Stat& seen = task.found.stat;
+  const std::optional<io::Stat> now = io::stat_at(directory, name);
+  if (!now || (now->st_mode & S_IFMT) != (seen.st_mode & S_IFMT))
+    throw io::SystemError(ENOENT, "stat");
+  row.attributes = std::move(attributes);
+  mark(row, Status::incomplete, trouble);
+  // A directory's ctime moves with what it holds.
+  if (row.is_directory() ? io::id_of(*now) != io::id_of(seen) : stamp_of(*now) != stamp_of(seen))
+    mark(row, Status::changed, "it changed while it was read");
 }
 
 }  // namespace harc

@@ -43,7 +43,12 @@ void Committer::write(Batch& batch) {
     const format::Entry& row = rows[i];
     if (row.has_content()) bytes += row.size - row.start;
     if (row.continues) continue;
-    leaders_.note(batch.file ? batch.file->task() : batch.tasks[i], row);
+    const Task& task = batch.file ? batch.file->task() : batch.tasks[i];
+    const Start& start = *task.found.start;
+    if (row.status == format::Status::vanished && start.kind == Start::Kind::named &&
+        row.path == start.path)
+      refuse_lost_source(start);
+    leaders_.note(task, row);
     report_status(row, context_.report);
     if (row.is_present()) context_.report.entry(row.path);
   }

@@ -33,8 +33,7 @@ io::File open_root(const Start& start) {
   const int code = errno;
   if (start.root_id &&
       (root ? io::id_of(io::stat(root.get())) != *start.root_id : means_gone(code))) {
-    throw Error(Error::Kind::failed,
-                "the source " + quote(start.given) + " was removed or replaced during the run");
+    refuse_lost_source(start);
   }
   if (!root) throw io::SystemError(code, "open its directory");
   return root;
@@ -44,6 +43,18 @@ io::File open_root(const Start& start) {
 
 format::Status status_after(const io::SystemError& error) {
   return means_gone(error.code()) ? format::Status::vanished : format::Status::unreadable;
+}
+
+void refuse_lost_source(const Start& start) {
+  throw Error(Error::Kind::failed,
+              "the source " + quote(start.given) + " was removed or replaced during the run");
+}
+
+void check_sources_remain(const Sources& sources) {
+  for (const Start& start : sources.starts) {
+    if (start.root_id)
+      io::or_fail("cannot check the source " + quote(start.given), [&] { open_root(start); });
+  }
 }
 
 int SourceCursor::directory_of(const Found& found) {

@@ -23,6 +23,10 @@ struct Found {
 // that it vanished. Any other makes it unreadable.
 format::Status status_after(const io::SystemError& error);
 
+// A named source that has gone ends the run: the archive would replace a good one without it.
+[[noreturn]] void refuse_lost_source(const Start& start);
+void check_sources_remain(const Sources& sources);
+
 // For one thread at a time.
 class SourceCursor {
  public:

@@ -1,6 +1,7 @@
 #include "archiver/pack/guards.h"
 
 #include <fmt/core.h>
+#include <sys/file.h>
 
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
@@ -8,10 +9,6 @@
 
 namespace harc {
 namespace {
-
-[[noreturn]] void refuse(const std::string& message) {
-  throw Error(Error::Kind::failed, message);
-}
 
 bool is_mount_point(const std::string& path) {
   struct statx status {};
@@ -117,6 +114,15 @@ void check_replacement(const Target& target, const PackOptions& options, const S
   });
 }
 
+io::File claim(const Target& target, bool force) {
+  if (!target.existing || target.in_place || force) return {};
+  io::File file = io::try_open(AT_FDCWD, target.path.c_str(), O_RDONLY | O_NONBLOCK);
+  // Builders share their lock. An exclusive one is another writer's, or that of the user's flock.
+  if (file && !io::try_lock(file.get(), LOCK_EX) && io::try_lock(file.get(), LOCK_SH))
+    refuse("another pack is building on " + target.name + "; --force replaces it all the same");
+  return file;
+}
+
 ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
                          const format::Summary& summary, const History* history) {
   if (!options.max_shrink_percent) return;
@@ -130,9 +136,11 @@ ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
     refuse(
         "--max-shrink has nothing to compare with: the archive goes to no folder, and has no base");
   const std::string folder = folder_of(target.path);
-  const auto newest = io::or_fail("cannot look for earlier archives in " + quote(folder),
-                                  [&] { return newest_of_series(folder, summary); });
-  if (!newest) return;
+  auto newest = io::or_fail("cannot look for earlier archives in " + quote(folder),
+                            [&] { return newest_of_series(folder, summary); });
+  // A container has a new host name, and so a new series, on every run.
+  if (!newest) newest = identify_archive(target.path);
+  if (!newest || !newest->summary.totals) return;
   reference_ = newest->path;
   before_ = *newest->summary.totals;
 }

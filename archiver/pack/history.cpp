@@ -40,12 +40,12 @@ History::History(const PackOptions& options, Report& report) {
     report.problem(ProblemKind::notice, "",
                    "in " + quote(path) + ", " + problem.detail + "; the source makes it good");
   };
-  open(path, is_base);
+  open(path, is_base, report);
   number_bases(is_base);
   upcoming_ = by_path_->next();
 }
 
-void History::open(const std::string& path, bool is_base) {
+void History::open(const std::string& path, bool is_base, Report& report) {
   io::or_fail("cannot read " + quote(path), [&] {
     if (is_base && !io::stat_at(AT_FDCWD, path.c_str(), 0)) {
       throw Error(Error::Kind::invalid, "the base " + quote(path) + " is missing");
@@ -55,7 +55,11 @@ void History::open(const std::string& path, bool is_base) {
       throw Error(Error::Kind::failed,
                   quote(path) + " is no regular file, so nothing can be taken from it");
     const int descriptor = file->descriptor();
-    io::attempt(io::Call::lock, descriptor, "", [&] { return ::flock(descriptor, LOCK_SH); });
+    if (!io::try_lock(descriptor, LOCK_SH)) {
+      report.problem(ProblemKind::notice, "",
+                     "waiting for another program's lock on " + quote(path));
+      io::attempt(io::Call::lock, descriptor, "", [&] { return ::flock(descriptor, LOCK_SH); });
+    }
     const std::optional<io::Stat> named = io::stat_at(AT_FDCWD, path.c_str(), 0);
     if (!named || io::id_of(*named) != io::id_of(file->status())) {
       throw Error(is_base ? Error::Kind::invalid : Error::Kind::failed,

@@ -31,7 +31,7 @@ class History {
   std::optional<Previous> previous_of(const Found& file);
 
  private:
-  void open(const std::string& path, bool is_base);
+  void open(const std::string& path, bool is_base, Report& report);
   void number_bases(bool is_base);
   std::optional<Row> row_at(const std::string& path);
   std::optional<Row> row_by_inode(const io::Stat& status);

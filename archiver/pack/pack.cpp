@@ -123,13 +123,9 @@ void check_options(const PackOptions& options) {
     if (wrong) throw Error(Error::Kind::usage, message);
   };
   const SourceOptions& source = options.source;
-  const auto stdin_readers =
-      std::ranges::count_if(source.streams, [](const StreamSource& s) { return !s.command; }) +
-      (source.files_from == "-" ? 1 : 0);
   refuse_if(source.sources.empty() && source.streams.empty() && !source.files_from,
             "nothing to pack: name a source and then the archive");
   refuse_if(options.archive.empty(), "the archive's name is empty");
-  refuse_if(stdin_readers > 1, "standard input can be read only once");
   refuse_if(!options.since.empty() && !options.reuse.empty(),
             "--since and --reuse exclude each other");
   refuse_if(
@@ -162,7 +158,7 @@ PackResult pack(const PackOptions& options, Report& report) {
   }
 
   format::Summary summary = summary_of(options, sources, context.started);
-  const std::unique_ptr<History> history = open_history(options, target, report);
+  std::unique_ptr<History> history = open_history(options, target, report);
   if (history) context.chain = &history->chain();
   if (context.is_increment()) summary.bases = context.chain->list();
   check_replacement(target, options, sources, summary, history.get());
@@ -179,6 +175,7 @@ PackResult pack(const PackOptions& options, Report& report) {
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.
   check_requirements(options);
+  check_sources_remain(sources);
   shrink_guard.check(writer.totals());
   const double finish_started = thread_cpu_seconds();
   writer.finish();
@@ -186,6 +183,11 @@ PackResult pack(const PackOptions& options, Report& report) {
   result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
   if (options.verify)
     read_back(output.partial(), target, context.is_increment() ? history.get() : nullptr, threads);
+  // By now another run may have built on what is there, or may be doing so.
+  const Target present = examine_target(target.path, options.force);
+  check_replacement(present, options, sources, summary, history.get());
+  history.reset();
+  const io::File lock = claim(present, options.force);
   output.publish(report);
   if (!target.in_place) sweep_leftovers(target.path, summary.series, false);
 

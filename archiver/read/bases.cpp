@@ -59,7 +59,7 @@ std::string Bases::missing_message(uint32_t number) const {
   if (number > bases_.size()) return "it needs a base whose identity is lost";
   const format::Base& base = bases_[number - 1];
   return "the base " + quote(base.name) + " (identity " + format::to_hex(base.identity) +
-         ") is missing, or another archive has taken its place";
+         ") is missing or unreadable, or another archive has taken its place";
 }
 
 void Bases::read(const format::Extent& extent, Buffer& room,

@@ -142,6 +142,11 @@ std::optional<Row> find_file(Reader& reader, const std::string& path, uint64_t o
   throw Error(Error::Kind::failed, quote(path) + " is not in the archive");
 }
 
+[[noreturn]] void refuse_orphan(const Entry& entry) {
+  throw Error(Error::Kind::damaged,
+              "the file that " + quote(entry.path) + " is a hard link to is lost");
+}
+
 [[noreturn]] void refuse_type(const Entry& entry) {
   std::string type(format::kEntryTypeNames[static_cast<size_t>(entry.type)]);
   if (entry.type == format::EntryType::symlink) type = "symbolic link to " + quote(entry.target);
@@ -154,6 +159,8 @@ void cat(const ReadOptions& options, const CatRequest& request, const Sink& sink
   Reader reader(options, Care::quick, report);
   const std::string path = format::normalize(request.path);
   const std::optional<Row> first = find_file(reader, path, request.offset);
+  if (!first && reader.summary().unnamed_losses)
+    return report.problem(ProblemKind::lost, request.path, std::string(kNotSalvaged));
   if (!first) refuse_absent(reader, request.path);
   const Entry& entry = *first->entry;
   if (entry.path != path) return report_status(entry, report);
@@ -164,14 +171,18 @@ void cat(const ReadOptions& options, const CatRequest& request, const Sink& sink
   if (entry.type != format::EntryType::file) refuse_type(entry);
 
   RangeCopy copy(reader, request, sink, report);
+  const auto next_row = [&] { return reader.next(); };
   if (entry.leader.empty()) {
-    copy.run(
-        *first, [&] { return reader.next(); }, options.threads);
+    copy.run(*first, next_row, options.threads);
+  } else if (reader.source().is_seekable()) {
+    const std::optional<Row> leader = find_file(reader, entry.leader, request.offset);
+    if (!leader || !leader->entry->leads_group || !leader->entry->has_content())
+      refuse_orphan(entry);
+    copy.run(*leader, next_row, options.threads);
   } else {
     std::deque<Row> rows;
     if (!reader.replay_leader(entry.leader, [&](const Row& row) { rows.push_back(row); })) {
-      throw Error(Error::Kind::damaged,
-                  "the file that " + quote(entry.path) + " is a hard link to is lost");
+      refuse_orphan(entry);
     }
     size_t next = 1;
     copy.run(

@@ -17,13 +17,13 @@ using format::RecordType;
 class FileSource final : public SegmentSource {
  public:
   FileSource(std::shared_ptr<const ArchiveFile> file, Care care, Report& report)
-      : file_(std::move(file)), report_(report) {
+      : file_(std::move(file)), care_(care), report_(report) {
     if (std::optional<format::Summary> summary = file_->final_summary()) {
       summary_ = std::move(*summary);
       index_.emplace(*file_, summary_.root_offset);
       if (care != Care::quick) audit_.emplace(report);
     } else {
-      open_without_end(care);
+      open_without_end();
     }
   }
 
@@ -77,13 +77,13 @@ class FileSource final : public SegmentSource {
   }
 
  private:
-  void open_without_end(Care care) {
-    const bool searches = care == Care::salvage || file_->looks_like_archive();
+  void open_without_end() {
+    const bool searches = care_ == Care::salvage || file_->looks_like_archive();
     if (!searches && holds_records(*file_)) {
       format::throw_damaged(quote(file_->path()) +
                             " holds parts of a harc archive, but starts and ends like none");
     }
-    Survey found = searches ? survey(*file_) : Survey{};
+    Survey found = searches ? survey(*file_, care_) : Survey{};
     if (!found.found_records) {
       const char* verdict = file_->size() == 0 ? " is empty, not a harc archive"
                             : file_->looks_like_archive()
@@ -111,7 +111,7 @@ class FileSource final : public SegmentSource {
                     "the index is damaged, so the whole archive is searched");
     index_.reset();
     audit_.reset();
-    adopt(survey(*file_));
+    adopt(survey(*file_, care_));
   }
 
   void adopt(Survey found) {
@@ -141,7 +141,8 @@ class FileSource final : public SegmentSource {
     lost_pages_ = true;
     report_.problem(
         ProblemKind::damaged, child.first_key.path,
-        "both copies of its page are damaged, so it and the entries next to it are lost");
+        "both copies of its page are damaged, so it and the entries next to it are lost: " +
+            *damage);
     return nullptr;
   }
 
@@ -155,7 +156,7 @@ class FileSource final : public SegmentSource {
     const ByteView stored = file_->metadata_of(header, position, stored_);
     decoder_.decode_parcel(stored, decoded_);
     auto segment = std::make_shared<Segment>();
-    segment->page = format::decode_page(decoded_.view());
+    segment->page = decode_page_with(care_, decoded_.view());
     segment->offset = child.segment_offset;
     segment->data_offset = child.segment_offset + format::kHeaderBytes + stored.size();
     if (format::key_of(segment->page.rows[0]) != child.first_key)
@@ -203,6 +204,7 @@ class FileSource final : public SegmentSource {
   }
 
   std::shared_ptr<const ArchiveFile> file_;
+  Care care_;
   Report& report_;
   format::BlockDecoder decoder_{default_kernel()};
   Buffer stored_;

@@ -10,9 +10,10 @@
 
 namespace harc {
 
-// An archive is written as NAME.partial-XXXXXXXX, and gets its name when it is whole.
+// An archive is written as NAME.partial- and more digits than any date has, and gets its name when
+// it is whole.
 inline constexpr std::string_view kPartialInfix = ".partial-";
-inline constexpr size_t kPartialDigits = 8;
+inline constexpr size_t kPartialDigits = 16;
 
 bool is_partial_name(std::string_view name);
 

@@ -226,9 +226,9 @@ ByteView Reader::fetch(const Segment& segment, const Extent& extent, Buffer& roo
   return room.view();
 }
 
-bool may_conceal(const Entry& row, std::string_view path) {
-  return (row.status == Status::incomplete || row.status == Status::unreadable) &&
-         row.is_directory() && format::is_below(path, row.path);
+bool has_omissions(const Entry& row) {
+  return row.is_directory() &&
+         (row.status == Status::incomplete || row.status == Status::unreadable);
 }
 
 void report_status(const Entry& row, Report& report) {

@@ -69,8 +69,15 @@ inline format::Hash128 path_digest(std::string_view path) {
   return format::hash128(as_bytes(path));
 }
 
-// Whether this row is a directory above `path` of which some entries may have been left out.
-bool may_conceal(const format::Entry& row, std::string_view path);
+// Why a path may be absent from an archive with unnamed losses.
+inline constexpr std::string_view kNotSalvaged = "it is not among what was salvaged";
+
+// Whether this row is a directory of which some entries may have been left out.
+bool has_omissions(const format::Entry& row);
+
+inline bool may_conceal(const format::Entry& row, std::string_view path) {
+  return has_omissions(row) && format::is_below(path, row.path);
+}
 
 // Tells the report of a last row's status, unless it is ok.
 void report_status(const format::Entry& row, Report& report);

@@ -41,7 +41,7 @@ void SelectedRows::advance() {
   const Entry& entry = *row->entry;
   while (!parents_.empty() && !format::is_below(entry.path, parents_.back().entry->path))
     parents_.pop_back();
-  const bool wished = only_.empty() || is_wished(entry.path);
+  const bool wished = only_.empty() || is_wished(entry);
   if (wished && takes(entry)) {
     std::ranges::move(parents_, std::back_inserter(ready_));
     parents_.clear();
@@ -69,11 +69,15 @@ void SelectedRows::pass_over(const Row& row) {
   parents_.push_back({std::move(parent), names_only(*row.segment)});
 }
 
-bool SelectedRows::is_wished(const std::string& path) {
+bool SelectedRows::is_wished(const Entry& entry) {
   bool wished = false;
-  for (std::string_view above = path;; above = format::parent_of(above)) {
+  for (std::string_view above = entry.path;; above = format::parent_of(above)) {
     auto wish = std::ranges::lower_bound(only_, above, PathOrder{}, &Wish::path);
-    for (; wish != only_.end() && wish->path == above; ++wish) wished = wish->met = true;
+    for (; wish != only_.end() && wish->path == above; ++wish) {
+      wished = true;
+      wish->met = wish->met || entry.status != format::Status::vanished;
+      wish->is_whole = above == entry.path && !entry.is_directory();
+    }
     if (above.empty()) return wished;
   }
 }
@@ -81,6 +85,8 @@ bool SelectedRows::is_wished(const std::string& path) {
 bool SelectedRows::takes(const Entry& entry) {
   if (include_.empty() && exclude_.empty()) return includes_.empty();
   const Verdict verdict = judge(entry);
+  // What was left out of a directory might have matched.
+  if (!verdict.included && !verdict.excluded && has_omissions(entry)) report_status(entry, report_);
   return verdict.included && !verdict.excluded;
 }
 
@@ -96,20 +102,22 @@ SelectedRows::Verdict SelectedRows::judge(const Entry& entry) {
   Verdict verdict = verdicts_.empty() ? Verdict{.included = includes_.empty()} : verdicts_.back();
   while (verdict.path_bytes < path.size()) {
     const std::string_view above = path.substr(0, path.find('/', verdict.path_bytes + 1));
-    verdict = judge_name(above, above.size() < path.size() || entry.is_directory(), verdict);
+    verdict = judge_name(above, entry, verdict);
     verdicts_.push_back(verdict);
   }
   return verdict;
 }
 
-SelectedRows::Verdict SelectedRows::judge_name(std::string_view path, bool is_directory,
+SelectedRows::Verdict SelectedRows::judge_name(std::string_view path, const Entry& entry,
                                                Verdict inherited) {
+  const bool is_directory = path.size() < entry.path.size() || entry.is_directory();
   Verdict verdict = inherited;
   verdict.path_bytes = path.size();
   if (const Rule* rule = include_.last_match(path, is_directory)) {
     verdict.included = !rule->negated;
     for (Wish& wish : includes_)
-      wish.met = wish.met || wish.pattern.last_match(path, is_directory) != nullptr;
+      wish.met = wish.met || (entry.status != format::Status::vanished &&
+                              wish.pattern.last_match(path, is_directory) != nullptr);
   }
   const Rule* rule = exclude_.last_match(path, is_directory);
   verdict.excluded = verdict.excluded || (rule != nullptr && !rule->negated);
@@ -126,13 +134,18 @@ void SelectedRows::finish() {
         report_status(*wish.concealer, report_);
         continue;
       }
+      if (for_restoring_ && wishes == &only_ && reader_.summary().unnamed_losses) {
+        report_.problem(ProblemKind::lost, wish.given, std::string(kNotSalvaged));
+        continue;
+      }
       report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
                       wishes == &includes_ ? "the pattern matches nothing"
                       : lost_names         ? "it is not in what is left of the archive"
                                            : "");
     }
   }
-  if (reader_.summary().unnamed_losses) {
+  if (reader_.summary().unnamed_losses &&
+      (only_.empty() || !std::ranges::all_of(only_, &Wish::is_whole))) {
     report_.problem(
         ProblemKind::lost, "",
         "this archive was salvaged, and entries whose names did not survive may be missing");

@@ -24,6 +24,7 @@ class SelectedRows {
     std::string path;    // Of an --only.
     PatternSet pattern;  // Of an --include.
     bool met = false;
+    bool is_whole = false;  // It names an entry that can have nothing below it.
     std::shared_ptr<const format::Entry> concealer;  // A directory above it that was not all read.
   };
 
@@ -36,9 +37,9 @@ class SelectedRows {
 
   void advance();
   bool takes(const format::Entry& entry);
-  bool is_wished(const std::string& path);
+  bool is_wished(const format::Entry& entry);
   Verdict judge(const format::Entry& entry);
-  Verdict judge_name(std::string_view path, bool is_directory, Verdict inherited);
+  Verdict judge_name(std::string_view path, const format::Entry& entry, Verdict inherited);
   void pass_over(const Row& row);
   void finish();
 

@@ -14,7 +14,8 @@ constexpr size_t kKeyBytesAllowance = size_t{64} << 20;
 
 class Surveyor {
  public:
-  explicit Surveyor(uint64_t file_bytes) : key_bytes_left_(kKeyBytesAllowance + 16 * file_bytes) {}
+  Surveyor(uint64_t file_bytes, Care care)
+      : care_(care), key_bytes_left_(kKeyBytesAllowance + 16 * file_bytes) {}
 
   void add(const ScannedRecord& record) {
     // What follows an end is left from something older.
@@ -66,7 +67,8 @@ class Surveyor {
 
   void add_page(uint64_t segment_offset, uint64_t position) {
     if (pages_.contains(segment_offset)) return;
-    const format::Page page = format::decode_page(decoded_.view());
+    format::Page page;
+    if (damage_in([&] { page = decode_page_with(care_, decoded_.view()); })) return;
     format::Key key = format::key_of(page.rows[0]);
     if (key.path.size() > key_bytes_left_)
       format::throw_invalid("it is past the limit of path bytes");
@@ -79,6 +81,7 @@ class Surveyor {
     }
   }
 
+  Care care_;
   Survey result_;
   format::BlockDecoder decoder_{default_kernel()};
   Buffer decoded_;
@@ -92,12 +95,21 @@ class Surveyor {
 
 }  // namespace
 
-Survey survey(const ArchiveFile& file) {
+format::Page decode_page_with(Care care, ByteView bytes) {
+  try {
+    return format::decode_page(bytes);
+  } catch (const Error& error) {
+    if (care != Care::salvage) throw;
+    format::throw_damaged(error.what());
+  }
+}
+
+Survey survey(const ArchiveFile& file, Care care) {
   // The last record outranks whatever has been written over the start, or before it.
   std::optional<format::Hash128> identity;
   damage_in([&] { identity = file.header_at(file.size() - format::kHeaderBytes).identity; });
   RecordScanner scanner(file.descriptor(), true, identity);
-  Surveyor surveyor(file.size());
+  Surveyor surveyor(file.size(), care);
   while (const std::optional<ScannedRecord> record = scanner.next()) {
     if (surveyor.starts_other_archive(record->header)) return surveyor.finish(true);
     surveyor.add(*record);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "archiver/read/archive_file.h"
+#include "archiver/read/file_source.h"
 #include "core/format/branch.h"
 
 namespace harc {
@@ -21,7 +22,10 @@ struct Survey {
   std::map<uint64_t, uint64_t> shifts;
 };
 
-Survey survey(const ArchiveFile& file);
+Survey survey(const ArchiveFile& file, Care care);
+
+// An invalid page ends the reading, except that to a salvage it is just a damaged one.
+format::Page decode_page_with(Care care, ByteView bytes);
 
 // Whether a file that starts and ends like no archive may still be the middle of one.
 bool holds_records(const ArchiveFile& file);

@@ -30,9 +30,8 @@ void Report::excluded(std::string_view path, std::string_view rule) {
   on_excluded(path, rule);
 }
 
-Outcome Report::outcome(bool strict) const {
-  const bool disturbed = count(ProblemKind::changed) + count(ProblemKind::vanished) != 0;
-  Outcome worst = strict && disturbed ? Outcome::incomplete : Outcome::done;
+Outcome Report::outcome() const {
+  Outcome worst = Outcome::done;
   for (size_t kind = 0; kind < kProblemKinds; ++kind) {
     if (counts_[kind] != 0) worst = std::max(worst, outcome_of(static_cast<ProblemKind>(kind)));
   }

@@ -67,8 +67,7 @@ class Report {
   void excluded(std::string_view path, std::string_view rule);
 
   uint64_t count(ProblemKind kind) const { return counts_[static_cast<size_t>(kind)]; }
-  // With `strict`, entries that changed or vanished leave the run incomplete.
-  Outcome outcome(bool strict = false) const;
+  Outcome outcome() const;
 
  private:
   std::mutex mutex_;

@@ -11,8 +11,6 @@
 namespace harc {
 namespace {
 
-constexpr size_t kMaxThreads = 1024;
-
 // A worker's directory cursor and file, and one large file for each of its tokens.
 constexpr size_t kDescriptorsPerThread = 10;
 // The standard three, the archive and its folder, the planner's cursors, and some bases.

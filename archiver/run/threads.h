@@ -7,6 +7,8 @@
 
 namespace harc {
 
+inline constexpr size_t kMaxThreads = 1024;
+
 // `requested`, or for 0 what CPU affinity and cgroup quotas allow; fewer if the limit on open
 // files, which this raises as far as it may, would not feed them.
 size_t choose_threads(size_t requested);

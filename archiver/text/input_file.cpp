@@ -57,8 +57,10 @@ void InputFile::make_rewindable() {
     if (!succeeded) fail("cannot keep in " + quote(folder) + " a copy of");
   };
   std::string path = folder + "/harc-XXXXXX";
-  const std::unique_ptr<FILE, void (*)(FILE*)> copy(
-      ::fdopen(::mkostemp(path.data(), O_CLOEXEC), "w"), [](FILE* file) { std::fclose(file); });
+  const int created = ::mkostemp(path.data(), O_CLOEXEC);
+  check(created >= 0);
+  const std::unique_ptr<FILE, void (*)(FILE*)> copy(::fdopen(created, "w"),
+                                                    [](FILE* file) { std::fclose(file); });
   check(copy != nullptr && ::unlink(path.c_str()) == 0);
   for (std::string_view piece = read(); !piece.empty(); piece = read()) {
     check(std::fwrite(piece.data(), 1, piece.size(), copy.get()) == piece.size());

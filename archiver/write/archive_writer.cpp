@@ -1,6 +1,7 @@
 #include "archiver/write/archive_writer.h"
 
 #include "archiver/write/output.h"
+#include "core/base/escape.h"
 #include "core/format/page.h"
 #include "core/format/wire.h"
 
@@ -26,8 +27,15 @@ struct LeafNote {
 bool PageSealer::seal(const format::Page& page, format::BlockEncoder& encoder, Buffer& stored) {
   const std::optional<size_t> hash_bytes = format::encode_page(page, original_);
   stored.clear();
-  if (hash_bytes) encoder.append_parcel(original_, stored, *hash_bytes);
-  return hash_bytes.has_value();
+  if (!hash_bytes) return false;
+  try {
+    format::decode_page(original_.view());
+  } catch (const Error& error) {
+    throw Error(Error::Kind::failed, "cannot store the entries from " + quote(page.rows[0].path) +
+                                         " on, as no reader would take them: " + error.what());
+  }
+  encoder.append_parcel(original_, stored, *hash_bytes);
+  return true;
 }
 
 ArchiveWriter::ArchiveWriter(Output& output, format::Summary summary, const format::Origin& origin)
@@ -44,7 +52,7 @@ ArchiveWriter::ArchiveWriter(Output& output, format::Summary summary, const form
 }
 
 void ArchiveWriter::add_segment(const format::Page& page, ByteView stored_page, ByteView data) {
-  // Nothing is written that a reader would refuse.
+  // Nothing is written that a reader would refuse. The sealer has checked each page by itself.
   const format::Entry* previous = last_row_ ? &*last_row_ : nullptr;
   for (const format::Entry& row : page.rows) {
     if (previous != nullptr) format::check_order(*previous, row);

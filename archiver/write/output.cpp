@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "archiver/fs/paths.h"
+#include "archiver/read/folder.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -11,11 +12,15 @@ namespace {
 // The disk starts on each stretch of this size while we go on, so the last flush is short.
 constexpr uint64_t kWritebackBytes = uint64_t{16} << 20;
 
-[[noreturn]] void refuse(const std::string& message) {
-  throw Error(Error::Kind::failed, message);
-}
-
 }  // namespace
+
+bool is_standard_output(const std::string& path) {
+  io::Stat named{};
+  io::Stat output{};
+  return path == "-" ||
+         (::stat(path.c_str(), &named) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 &&
+          io::id_of(named) == io::id_of(output) && path != "/dev/null");
+}
 
 Target examine_target(const std::string& path, bool force) {
   if (path == "-" || path == "/dev/stdout") return {"standard output", "-", std::nullopt, true};
@@ -29,6 +34,8 @@ Target examine_target(const std::string& path, bool force) {
     if (S_ISBLK(mode) && !force) refuse(target.name + " is a block device; --force writes over it");
     target.in_place = !S_ISREG(mode);
     if (!target.in_place) target.path = follow_links(path);
+    if (is_partial_name(target.path))
+      refuse(target.name + " is named like an unfinished archive, which later runs remove");
   });
   return target;
 }

@@ -17,6 +17,9 @@ struct Target {
   bool in_place = false;
 };
 
+// Whether an archive of this name would share its way with what is printed.
+bool is_standard_output(const std::string& path);
+
 // Refuses a directory, and a block device without `force`. Changes nothing.
 Target examine_target(const std::string& path, bool force);
 

@@ -19,12 +19,21 @@ enum class Phase { writing, dying, publishing };
 
 bool handles_signals = false;
 std::atomic<Phase> phase = Phase::writing;
-std::atomic<const char*> path_to_remove = nullptr;
+// `huffman encode` writes two files at once.
+std::array<std::atomic<const char*>, 2> paths_to_remove{};
+
+void replace_path_to_remove(const char* old_path, const char* new_path) {
+  for (std::atomic<const char*>& slot : paths_to_remove) {
+    if (const char* expected = old_path; slot.compare_exchange_strong(expected, new_path)) return;
+  }
+}
 
 void remove_and_die(int signal) {
   Phase expected = Phase::writing;
   if (!phase.compare_exchange_strong(expected, Phase::dying)) return;
-  if (const char* path = path_to_remove) ::unlink(path);
+  for (const char* path : paths_to_remove) {
+    if (path != nullptr) ::unlink(path);
+  }
   ::signal(signal, SIG_DFL);
   sigset_t none;
   ::sigemptyset(&none);
@@ -67,15 +76,15 @@ PartialFile::PartialFile(std::string target) : target_(std::move(target)) {
            (::fstat(file_.get(), &status) != 0 || status.st_nlink != 0);
   };
   while (!file_ || !is_ours()) {
-    std::array<uint8_t, 4> random{};
+    std::array<uint8_t, kPartialDigits / 2> random{};
     io::fill_random(random);
-    path_to_remove = nullptr;
-    path_ = format::join(folder_of(target_), fmt::format("{}{:08x}", partial_stem(target_),
-                                                         load_le<uint32_t>(random.data())));
-    if (handles_signals) path_to_remove = path_.c_str();
+    replace_path_to_remove(path_.c_str(), nullptr);
+    path_ = format::join(folder_of(target_), fmt::format("{}{:016x}", partial_stem(target_),
+                                                         load_le<uint64_t>(random.data())));
+    if (handles_signals) replace_path_to_remove(nullptr, path_.c_str());
     file_ = io::try_open(AT_FDCWD, path_.c_str(), O_RDWR | O_CREAT | O_EXCL, 0600);
     if (!file_ && errno != EEXIST) {
-      path_to_remove = nullptr;
+      replace_path_to_remove(path_.c_str(), nullptr);
       throw io::SystemError(errno, "create");
     }
   }
@@ -83,7 +92,7 @@ PartialFile::PartialFile(std::string target) : target_(std::move(target)) {
 
 PartialFile::~PartialFile() {
   if (!path_.empty()) ::unlink(path_.c_str());
-  path_to_remove = nullptr;
+  replace_path_to_remove(path_.c_str(), nullptr);
 }
 
 void PartialFile::rename_to_target() {
@@ -97,7 +106,7 @@ void PartialFile::rename_to_target() {
   io::must(io::attempt(io::Call::rename, AT_FDCWD, target_.c_str(),
                        [&] { return ::rename(path_.c_str(), target_.c_str()); }),
            "rename");
-  path_to_remove = nullptr;
+  replace_path_to_remove(path_.c_str(), nullptr);
   path_.clear();
   file_ = io::File();
 }

@@ -25,7 +25,7 @@ class PartialFile {
 };
 
 // Makes SIGINT, SIGTERM and SIGHUP remove the partial file before they end the process, and come
-// too late once it is being renamed. For programs, which write one archive at a time.
+// too late once it is being renamed. For programs, which write at most two at a time.
 void remove_partial_files_on_signal();
 
 // Removes what killed runs left of `target` or of other archives of its series. One is worth

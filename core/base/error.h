@@ -22,4 +22,8 @@ class Error : public std::runtime_error {
   Kind kind_;
 };
 
+[[noreturn]] inline void refuse(const std::string& message) {
+  throw Error(Error::Kind::failed, message);
+}
+
 }  // namespace harc

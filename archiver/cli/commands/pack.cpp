@@ -6,7 +6,7 @@
 #include "archiver/cli/commands.h"
 #include "archiver/cli/monitor.h"
 #include "archiver/cli/pack_options.h"
-#include "archiver/write/partial_file.h"
+#include "archiver/write/output.h"
 
 namespace harc::cli {
 namespace {
@@ -32,16 +32,17 @@ Json as_json(const PackResult& result, const ProblemLog& problems) {
 Status run_pack(const Arguments& arguments) {
   PackOptions options = pack_options(arguments);
   remove_partial_files_on_signal();
-  Monitor monitor(arguments, {.role = Role::packs,
-                              .verb = "Packing",
-                              .output_is_taken = options.archive == "-" && !options.dry_run});
+  Monitor monitor(arguments,
+                  {.role = Role::packs,
+                   .verb = "Packing",
+                   .output_is_taken = is_standard_output(options.archive) && !options.dry_run});
   monitor.name_entries();
   options.estimate_total = monitor.shows_progress();
   const PackResult result = pack(options, monitor.report());
   const Status status = monitor.finish();
-  monitor.conclude(summary_of(result, options.dry_run), as_json(result, monitor.problems()),
-                   result.stats);
-  return status;
+  return worse(status,
+               monitor.conclude_published(summary_of(result, options.dry_run),
+                                          as_json(result, monitor.problems()), result.stats));
 }
 
 }  // namespace

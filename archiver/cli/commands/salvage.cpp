@@ -7,7 +7,7 @@
 #include "archiver/cli/monitor.h"
 #include "archiver/cli/shared_options.h"
 #include "archiver/cli/wording.h"
-#include "archiver/write/partial_file.h"
+#include "archiver/write/output.h"
 
 namespace harc::cli {
 namespace {
@@ -24,9 +24,9 @@ Status run_salvage(const Arguments& arguments) {
                                .force = arguments.has("force"),
                                .sync = !arguments.has("no-sync")};
   remove_partial_files_on_signal();
-  Monitor monitor(
-      arguments,
-      {.verb = "Salvaging", .output_is_taken = options.output == "-", .always_summarize = true});
+  Monitor monitor(arguments, {.verb = "Salvaging",
+                              .output_is_taken = is_standard_output(options.output),
+                              .always_summarize = true});
   monitor.name_entries();
   const SalvageResult result = salvage(options, monitor.report());
   const Status status = monitor.finish();
@@ -34,11 +34,11 @@ Status run_salvage(const Arguments& arguments) {
   json.set("entries_saved", result.entries_saved).set("bytes_saved", result.bytes_saved);
   json.set("entries_lost", result.entries_lost).set("unnamed_losses", result.unnamed_losses);
   json.set("lost", monitor.problems().paths_as_json(ProblemKind::lost));
-  monitor.conclude(
-      fmt::format("Saved {} and lost {}", describe_amount(result.entries_saved, result.bytes_saved),
-                  describe_losses(result)),
-      std::move(json));
-  return status;
+  return worse(status, monitor.conclude_published(
+                           fmt::format("Saved {} and lost {}",
+                                       describe_amount(result.entries_saved, result.bytes_saved),
+                                       describe_losses(result)),
+                           std::move(json)));
 }
 
 }  // namespace

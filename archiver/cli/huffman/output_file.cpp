@@ -31,6 +31,7 @@ OutputFile::OutputFile(const std::string& path, bool force) {
   if (target.existing && !target.in_place && !force) {
     throw Error(Error::Kind::failed, target.name + " exists; --force replaces it");
   }
+  remove_partial_files_on_signal();
   file_.emplace(std::move(target), mode_of_new_files(), false);
 }
 

@@ -5,7 +5,7 @@
 #include "harc/huffman.h"
 #include "tests/support/temp_folder.h"
 
-namespace harc::v1 {
+namespace harc::inline v1 {
 namespace {
 
 using test::TempFolder;
@@ -74,4 +74,4 @@ TEST(ApiHuffman, RefusesAnythingButWhatItEncoded) {
 }
 
 }  // namespace
-}  // namespace harc::v1
+}  // namespace harc::inline v1

@@ -133,9 +133,10 @@ TEST_F(Prune, LeavesAloneWhatIsNoOrdinaryArchive) {
   add("new", "2020-01-03");
   must(R"(harc pack --reproducible --time 2019-01-01 src b/same; cp b/same b/same2; cd b
           echo text >notes.harc; touch empty; head -c 20 old >stub; mkfifo fifo; mkdir sub
-          cp old sub/inner; cp old new.partial-0123abcd; ln -s linked link; ln -s link2 link2)");
+          cp old sub/inner; cp old new.partial-0123456789abcdef; ln -s linked link; ln -s link2 link2)");
   EXPECT_EQ(left_by("--keep-last 1"),
-            "empty fifo link link2 linked new new.partial-0123abcd notes.harc same same2 stub sub");
+            "empty fifo link link2 linked new new.partial-0123456789abcdef notes.harc same same2 "
+            "stub sub");
   EXPECT_TRUE(folder.exists("b/sub/inner"));
 }
 

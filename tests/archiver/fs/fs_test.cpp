@@ -1,5 +1,6 @@
 // The I/O layer's retries and fallbacks, and what is put aside on disk.
 #include "archiver/fs/directory_cursor.h"
+#include "archiver/fs/metadata.h"
 #include "archiver/fs/shelf.h"
 #include "tests/support/tree_fixture.h"
 
@@ -8,6 +9,10 @@ namespace {
 
 using io::Call;
 using IoLayer = TreeFixture;
+
+TEST(Metadata, NanosecondsThatOnlyADamagedInodeHasAreStillStorable) {
+  EXPECT_EQ(time_of({7, (1 << 30) - 1}), (format::Time{7, 999'999'999}));
+}
 
 TEST_F(IoLayer, InterruptedCallsAndShortTransfersChangeNothing) {
   build_tree(src, random_tree(test_seed(4), folder.path()));

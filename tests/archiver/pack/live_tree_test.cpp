@@ -163,13 +163,23 @@ TEST_F(LiveTree, AnEntryThatChangesItsTypeHangsNothingAndLeadsNowhere) {
     expect_recorded({"vanished m"}, 0);
     EXPECT_EQ(restored_names(), "az");
   }
+  for (const std::string request :
+       {"cat a.harc", "unpack a.harc --only", "unpack a.harc --include"})
+    EXPECT_THAT(shell("harc " + request + " m"), fails_with(1, "vanished"));
+}
+
+TEST_F(LiveTree, ANodeDoesNotPassForWhatTookItsNameWhileItsAttributesWereRead) {
+  build_around({{"m", Type::fifo}});
+  EXPECT_EQ(pack_with_change(Call::stat, "m", "rm m && touch m", 2), Problems{"vanished m"});
+  build_around({{"m", Type::fifo}});
+  EXPECT_EQ(pack_with_change(Call::stat, "m", "mkfifo n && mv n m", 2), Problems{"changed m"});
 }
 
 TEST_F(LiveTree, ADirectoryThatTurnsIntoALinkAfterItsListingIsNotFollowed) {
   folder.write("outside/inside", "secret");
   build_around({{"m/inside"}});
   const Problems problems = pack_with_change(Call::list, "m", "mv m .. && ln -s ../outside m", 2);
-  EXPECT_EQ(problems, Problems{"vanished m/inside"});
+  EXPECT_EQ(problems, (Problems{"changed m", "vanished m/inside"}));
   expect_recorded(problems, 0);
   EXPECT_FALSE(folder.exists("out/m/inside"));
 }
@@ -229,6 +239,8 @@ TEST_F(LiveTree, WhatAUserMayNotReadIsRecordedAndTheRestIsPacked) {
               fails_with(3, "Permission denied"));
   EXPECT_EQ(unpack(), (Problems{"unreadable closed", "unreadable listed/f", "unreadable m"}));
   EXPECT_EQ(restored_names(), "aclosedlistedz");
+  EXPECT_THAT(shell("harc unpack a.harc part --include z"), fails_with(3, "'closed' could not"));
+  EXPECT_THAT(shell("harc unpack a.harc part --include z --exclude closed"), prints(""));
   for (const std::string request :
        {"cat a.harc", "cat - < <(cat a.harc)", "unpack a.harc part --only"}) {
     EXPECT_THAT(shell("harc " + request + " closed/f"),

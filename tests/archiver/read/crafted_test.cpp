@@ -133,6 +133,18 @@ TEST_F(Crafted, UnsafeNamesAndOrdersAreRefused) {
   }
 }
 
+TEST_F(Crafted, SalvageLosesOnlyThePageThatIsInvalid) {
+  Entry untimely = forged_file("b");
+  untimely.mtime.nanoseconds = 1'000'000'000;
+  folder_.write("a.harc", in_own_pages({forged_file("a"), untimely, forged_file("c")}).bytes());
+  for (const std::string input : {"a.harc", "<(head -c -1 a.harc)"}) {
+    EXPECT_THAT(attempt("harc salvage " + input + " new"), fails_with(3, "Saved 2 entries"));
+    EXPECT_THAT(run_shell(folder_, "harc cat new b"), fails_with(3, "not among what was salvaged"));
+    EXPECT_THAT(run_shell(folder_, "harc unpack new dest --only a --only c; cat dest/*"),
+                prints("content\ncontent\n"));
+  }
+}
+
 TEST_F(Crafted, AFileCannotBeAHardLinkThroughASymlink) {
   const std::vector<Entry> rows{forged_symlink("l", "../outside/file", true),
                                 forged_twin("t", "l")};

@@ -155,6 +155,13 @@ TEST_F(Destination, ACopyInThePlaceOfAHardLinkIsADifference) {
   expect_kept_and_then_replaced({"conflict b"});
 }
 
+TEST_F(Destination, OverwriteSeparatesEqualFilesThatHaveBeenLinked) {
+  must(
+      "mkdir -p src && echo same > src/a && cp -p src/a src/b && harc pack -C src . a.harc && "
+      "mkdir out && cp -p src/a out && ln out/a out/b && harc unpack a.harc out --overwrite");
+  EXPECT_EQ(differences(src, out), "");
+}
+
 TEST_F(Destination, WhereStrippedPathsMeetTheFirstEntryWins) {
   build_and_pack({{.path = "1/d/first"},
                   {.path = "1/x", .content = "first"},

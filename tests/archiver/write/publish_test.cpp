@@ -68,7 +68,7 @@ TEST_F(Publishing, AnIgnoredHangupStaysIgnored) {
 
 TEST_F(Publishing, WhatAKillLeavesIsNoArchiveButCanBeSalvaged) {
   EXPECT_EQ(sh(pack_during("kill -KILL $PPID")).status, 128 + SIGKILL);
-  EXPECT_THAT(sh("ls -A out").out, testing::MatchesRegex("a.harc\na.harc.partial-[0-9a-f]{8}\n"));
+  EXPECT_THAT(sh("ls -A out").out, testing::MatchesRegex("a.harc\na.harc.partial-[0-9a-f]{16}\n"));
   EXPECT_TRUE(folder_.read("out/a.harc") == earlier_);
   EXPECT_THAT(sh("harc verify out/*.partial-*"), fails_with(4, "truncated"));
   EXPECT_EQ(sh("harc salvage out/*.partial-* new.harc").status, 3);
@@ -84,7 +84,24 @@ TEST_F(Publishing, LeftoversDoNotPileUpUnderDatedNamesAndOthersAreSpared) {
   }
   EXPECT_THAT(sh(pack_during("true", "night5.harc")), prints(""));
   EXPECT_THAT(sh("ls -A out").out,
-              testing::MatchesRegex("a.harc\nnight5.harc\nother.harc.partial-[0-9a-f]{8}\n"));
+              testing::MatchesRegex("a.harc\nnight5.harc\nother.harc.partial-[0-9a-f]{16}\n"));
+}
+
+TEST_F(Publishing, AFinishedArchiveIsNeverTakenForALeftover) {
+  EXPECT_THAT(sh("harc pack t b.partial-20300131 && harc pack t c && harc verify b.*"), prints(""));
+  EXPECT_THAT(sh("harc pack t b.partial-0123456789abcdef"), fails_with(1, "unfinished archive"));
+}
+
+TEST_F(Publishing, TheShrinkGuardCoversTheReplacedArchiveOfAnotherSeries) {
+  EXPECT_THAT(sh("mkdir empty; harc pack --max-shrink 10 empty out/a.harc"),
+              fails_with(1, "shrunk"));
+  expect_only_the_earlier_archive();
+}
+
+TEST_F(Publishing, ASignalLeavesNeitherFileOfAHuffmanPair) {
+  sh("mkfifo in; env --default-signal harc huffman encode in out/h out/b & exec 3>in; kill $!; "
+     "wait");
+  expect_only_the_earlier_archive();
 }
 
 TEST_F(Publishing, TwoPacksToOneNameDoNotMixAndTheLastToFinishWins) {
@@ -171,6 +188,41 @@ TEST_F(Publishing, ASlowPipeGetsEveryByteEvenIfItDoesNotBlock) {
          "{ dd count=0 iflag=nonblock status=none; harc unpack - dest --no-sync; }"),
       prints(""));
   EXPECT_EQ(differences(folder_ / "t", folder_ / "dest/t"), "");
+}
+
+TEST_F(Publishing, NothingIsPrintedIntoAnArchiveUnderAnyNameOfStandardOutput) {
+  for (const std::string command : {"pack t", "salvage out/a.harc"}) {
+    for (const char* name : {" /dev/stdout", " /dev/fd/1"}) {
+      EXPECT_EQ(sh("harc " + command + name + " -v --json | harc verify -").status, 0);
+    }
+  }
+}
+
+TEST_F(Publishing, AResultThatCannotBePrintedDoesNotClaimThatNothingWasPublished) {
+  EXPECT_THAT(sh("harc pack t out/a.harc --json >/dev/full"),
+              fails_with(3, "the archive is written"));
+  EXPECT_THAT(sh("harc list out/a.harc t/large"), prints("t/large\n"));
+}
+
+TEST_F(Publishing, ASourceThatGoesDuringTheRunKeepsTheEarlierArchive) {
+  EXPECT_THAT(sh("harc pack -j1 --from-command 'a=rm t/large' t/large out/a.harc --force"),
+              fails_with(1, "'t/large' was removed"));
+  EXPECT_THAT(sh(pack_during("rm -r t")), fails_with(1, "'t' was removed"));
+  expect_only_the_earlier_archive();
+}
+
+TEST_F(Publishing, AnArchiveThatBecomesABaseDuringTheRunStays) {
+  EXPECT_THAT(sh(pack_during("harc pack t/small out/next --since out/a.harc")),
+              fails_with(1, "'out/next' needs"));
+  EXPECT_THAT(sh("rm out/next; harc pack t/small next --since out/a.harc --from-command 'x=harc "
+                 "pack t out/a.harc'"),
+              fails_with(1, "another pack is building on"));
+  expect_only_the_earlier_archive();
+  EXPECT_THAT(sh("flock out/a.harc harc pack t out/a.harc"), prints(""));
+}
+
+TEST_F(Publishing, ACommandsStatusIsSeenEvenIfTheCallerIgnoresChildren) {
+  EXPECT_THAT(sh("env --ignore-signal=CHLD harc pack --from-command a=true b.harc"), prints(""));
 }
 
 TEST_F(Publishing, AClosedPipeIsAFailure) {
