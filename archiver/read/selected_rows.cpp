@@ -124,26 +124,22 @@ SelectedRows::Verdict SelectedRows::judge_name(std::string_view path, const Entr
   return verdict;
 }
 
+void SelectedRows::report_unmet(const Wish& wish, bool is_pattern) {
+  if (wish.met) return;
+  if (wish.concealer) return report_status(*wish.concealer, report_);
+  if (for_restoring_ && !is_pattern && reader_.summary().unnamed_losses)
+    return report_.problem(ProblemKind::lost, wish.given, std::string(kNotSalvaged));
+  const bool lost_names = reader_.source().lost_pages();
+  report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
+                  is_pattern   ? "the pattern matches nothing"
+                  : lost_names ? "it is not in what is left of the archive"
+                               : "");
+}
+
 void SelectedRows::finish() {
   finished_ = true;
-  const bool lost_names = reader_.source().lost_pages();
-  for (const std::vector<Wish>* wishes : {&only_, &includes_}) {
-    for (const Wish& wish : *wishes) {
-      if (wish.met) continue;
-      if (wish.concealer) {
-        report_status(*wish.concealer, report_);
-        continue;
-      }
-      if (for_restoring_ && wishes == &only_ && reader_.summary().unnamed_losses) {
-        report_.problem(ProblemKind::lost, wish.given, std::string(kNotSalvaged));
-        continue;
-      }
-      report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
-                      wishes == &includes_ ? "the pattern matches nothing"
-                      : lost_names         ? "it is not in what is left of the archive"
-                                           : "");
-    }
-  }
+  for (const Wish& wish : only_) report_unmet(wish, false);
+  for (const Wish& wish : includes_) report_unmet(wish, true);
   if (reader_.summary().unnamed_losses &&
       (only_.empty() || !std::ranges::all_of(only_, &Wish::is_whole))) {
     report_.problem(

@@ -41,6 +41,7 @@ class SelectedRows {
   Verdict judge(const format::Entry& entry);
   Verdict judge_name(std::string_view path, const format::Entry& entry, Verdict inherited);
   void pass_over(const Row& row);
+  void report_unmet(const Wish& wish, bool is_pattern);
   void finish();
 
   Reader& reader_;

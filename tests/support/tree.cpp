@@ -201,9 +201,9 @@ bool can_build(const std::string& folder, const Node& node) {
 void build_tree(const std::string& root, const Tree& tree) {
   std::filesystem::create_directories(root);
   for (const Node& node : tree) succeed(make_node(root, node), node.path);
-  for (auto node = tree.rbegin(); node != tree.rend(); ++node) {
-    if (node->type != Type::hard_link) set_metadata(root, *node);
-  }
+  std::for_each(tree.rbegin(), tree.rend(), [&](const Node& node) {
+    if (node.type != Type::hard_link) set_metadata(root, node);
+  });
 }
 
 Tree random_tree(uint64_t seed, const std::string& folder, size_t nodes) {

@@ -12,7 +12,9 @@
 namespace harc::huffman {
 namespace {
 
-using namespace avx2;
+using avx2::kPartitions, avx2::Shuffles, avx2::equal_bytes, avx2::lane_signs, avx2::lanes_of,
+    avx2::load, avx2::load_half, avx2::load_halves, avx2::load_twice, avx2::load_widened,
+    avx2::repeat, avx2::splat, avx2::store, avx2::store_half;
 
 template <auto Function, typename... Args>
 HARC_AVX2 auto with_avx2(Args... args) {

@@ -9,7 +9,8 @@
 namespace harc::lz {
 namespace {
 
-using namespace avx2;
+using avx2::kPartitions, avx2::lane_signs, avx2::lanes_of, avx2::load, avx2::load_half,
+    avx2::load_halves, avx2::load_widened, avx2::splat, avx2::store;
 
 constexpr size_t kLanes = 8;
 

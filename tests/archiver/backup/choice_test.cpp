@@ -60,8 +60,8 @@ TEST_F(Choice, NeverEntersAnExcludedDirectory) {
 TEST_F(Choice, ListsMeanTheSameHoweverAnEditorSavedThem) {
   for (const std::string save : {"cat", "head -c -1", R"(sed 's/$/\r/; G')",
                                  R"(sed '1s/^/\xef\xbb\xbf/')", "iconv -t UTF-16"}) {
-    must(R"(printf 'src/a\nsrc/dir\n' | )" + save + R"( >names; printf 'a\nb\n' | )" + save +
-         " >rules");
+    must(R"(printf 'src/a\nsrc/dir\n' | )" + save + " >names");
+    must(R"(printf 'a\nb\n' | )" + save + " >rules");
     EXPECT_EQ(stored("-X rules src"), "src src/dir") << save;
     EXPECT_EQ(stored("-T names"), "src/a src/dir src/dir/b") << save;
   }

@@ -184,23 +184,24 @@ TEST_F(Crafted, AbsurdSizesAndCountsAreRefusedWithinLittleMemory) {
   std::string sources;
   for (size_t i = 0; i <= format::kMaxBases; ++i) bases += format::field(8, std::string(18, '\0'));
   for (size_t i = 0; i < 4'000'000; ++i) sources.append("\2", 2);
-  for (const std::string& archive : {
-           with_page(huge),
-           with_page(octets({0, 0}) + huge),
-           with_page(one_row + octets({0, 0}) + huge),
-           with_page(one_row + octets({16, 0, 1, 'a'}) + huge),
-           with_page(one_row + octets({16, 0, 1, 'a', 1, 1, 'n'}) + huge),
-           with_page(one_row + octets({1, 0, 1, 'a'}) + number(2 * 4096) + huge),
-           with_page(one_row + octets({0, 0, 1, 'a'}) + number(UINT64_MAX)),
-           with_page(one_row + octets({0, 0, 1, 'a'}) + huge + octets({2}) + huge),
-           with_page(one_row + octets({0, 0, 1, 'a'}) + huge + octets({10, 20}) + huge),
-           with_header(RecordType::segment, [](auto& header) { header.body_bytes = UINT32_MAX; }),
-           with_addition({RecordType::branch}, number(0) + huge),
-           with_addition({RecordType::branch}, huge),
-           with_addition({RecordType::start, RecordType::summary}, number(7) + huge),
-           with_addition({RecordType::start, RecordType::summary}, bases),
-           with_addition({RecordType::origin, RecordType::index}, sources),
-       }) {
+  const std::vector<std::string> archives{
+      with_page(huge),
+      with_page(octets({0, 0}) + huge),
+      with_page(one_row + octets({0, 0}) + huge),
+      with_page(one_row + octets({16, 0, 1, 'a'}) + huge),
+      with_page(one_row + octets({16, 0, 1, 'a', 1, 1, 'n'}) + huge),
+      with_page(one_row + octets({1, 0, 1, 'a'}) + number(2 * 4096) + huge),
+      with_page(one_row + octets({0, 0, 1, 'a'}) + number(UINT64_MAX)),
+      with_page(one_row + octets({0, 0, 1, 'a'}) + huge + octets({2}) + huge),
+      with_page(one_row + octets({0, 0, 1, 'a'}) + huge + octets({10, 20}) + huge),
+      with_header(RecordType::segment, [](auto& header) { header.body_bytes = UINT32_MAX; }),
+      with_addition({RecordType::branch}, number(0) + huge),
+      with_addition({RecordType::branch}, huge),
+      with_addition({RecordType::start, RecordType::summary}, number(7) + huge),
+      with_addition({RecordType::start, RecordType::summary}, bases),
+      with_addition({RecordType::origin, RecordType::index}, sources),
+  };
+  for (const std::string& archive : archives) {
     expect_refusal(archive, "past the limit", {"harc salvage a.harc new"});
   }
   expect_refusal(with_page(std::string(size_t{20} << 20, '\1')), "impossible size");

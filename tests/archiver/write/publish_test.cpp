@@ -37,7 +37,8 @@ class Publishing : public testing::Test {
   // The way to run a script in namespaces of its own, or "" without the right.
   std::string unshare(const std::string& options, const std::string& probe) {
     for (const std::string prefix : {"unshare ", "unshare --map-root-user "}) {
-      if (sh(prefix + options + " " + probe).status == 0) return prefix + options + " ";
+      std::string start = prefix + options + " ";
+      if (sh(start + probe).status == 0) return start;
     }
     return "";
   }

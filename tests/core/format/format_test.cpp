@@ -224,7 +224,7 @@ TEST(FormatBranch, IsRefusedIfMisshapen) {
            {octets({0, 0}), "misshapen"},
            {octets({0, 1}) + child + "x", "misshapen"},
            {octets({0}) + number(129), "number of children"},
-           {octets({0, 2}) + child + child, "out of order"},
+           {octets({0, 2}).append(child).append(child), "out of order"},
            {octets({0, 1, 0, 1, 'a', 0, 0, 1}), "out of order"},
            {octets({0, 1, 0, 1, 'a', 0, 1, 0}), "out of order"},
            {octets({0, 1, 0, 1, 'a', 0}) + number(uint64_t{1} << 63), "an offset"}}) {
