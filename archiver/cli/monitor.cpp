@@ -134,8 +134,11 @@ Status Monitor::conclude_published(const std::string& summary, Json result, cons
   } catch (const Error& error) {
     if (dry_run_) throw;
     complain(fmt::format("the archive is written, but harc {}", error.what()));
-    return Status::incomplete;
+  } catch (const OutputClosed&) {
+    if (dry_run_) throw;
+    complain("the archive is written, but standard output was closed");
   }
+  return Status::incomplete;
 }
 
 std::string describe_amount(uint64_t entries, uint64_t bytes) {

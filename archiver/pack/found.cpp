@@ -28,13 +28,16 @@ io::File try_open_folder(std::string_view path) {
   return reached;
 }
 
+bool is_as_found(const Start& start, const io::Stat& root) {
+  return start.pin ? io::id_of(root) == io::id_of(io::stat(start.pin.get()))
+                   : root.st_dev == start.root_id->device;
+}
+
 io::File open_root(const Start& start) {
   io::File root = try_open_folder(start.root);
   const int code = errno;
-  if (start.root_id &&
-      (root ? io::id_of(io::stat(root.get())) != *start.root_id : means_gone(code))) {
+  if (start.root_id && (root ? !is_as_found(start, io::stat(root.get())) : means_gone(code)))
     refuse_lost_source(start);
-  }
   if (!root) throw io::SystemError(code, "open its directory");
   return root;
 }

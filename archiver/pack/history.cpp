@@ -42,6 +42,8 @@ History::History(const PackOptions& options, Report& report) {
   };
   open(path, is_base, report);
   number_bases(is_base);
+  // What is only copied from needs no name while it is open.
+  if (!is_base && chain_->list().size() == 1) ::flock(file_->descriptor(), LOCK_UN);
   upcoming_ = by_path_->next();
 }
 

@@ -157,6 +157,8 @@ PackResult pack(const PackOptions& options, Report& report) {
         {io::id_of(*target.existing), file_name_of(target.path), "the archive itself"});
   }
 
+  claim(target, options.force);  // A refusal costs less now than at the end.
+
   format::Summary summary = summary_of(options, sources, context.started);
   std::unique_ptr<History> history = open_history(options, target, report);
   if (history) context.chain = &history->chain();
@@ -185,9 +187,9 @@ PackResult pack(const PackOptions& options, Report& report) {
     read_back(output.partial(), target, context.is_increment() ? history.get() : nullptr, threads);
   // By now another run may have built on what is there, or may be doing so.
   const Target present = examine_target(target.path, options.force);
-  check_replacement(present, options, sources, summary, history.get());
-  history.reset();
+  if (!context.is_increment()) history.reset();  // It may hold a lock on the target.
   const io::File lock = claim(present, options.force);
+  check_replacement(present, options, sources, summary, history.get());
   output.publish(report);
   if (!target.in_place) sweep_leftovers(target.path, summary.series, false);
 

@@ -39,6 +39,11 @@ bool has_settled(const Time& ctime, const Time& run_started) {
   return true;
 }
 
+// Images such as squashfs repeat the mtime, which may be the same in every build of them.
+bool has_own_ctime(const io::Stat& status) {
+  return status.st_ctim.tv_nsec != 0 || time_of(status.st_ctim) != time_of(status.st_mtim);
+}
+
 }  // namespace
 
 Entry row_of(const Task& task) {
@@ -89,7 +94,7 @@ SourceFile::SourceFile(const PackContext& context, const Task& task, SourceCurso
   sparse_ = context.options.reproducible || looks_sparse(opened_);
   unchanged_ = task.is_unchanged() && is_same_version(opened_, task.found.stat);
   if (io::id_of(opened_) != io::id_of(task.found.stat)) row.leads_group = false;
-  if (!context.options.reproducible && row.status == Status::ok &&
+  if (!context.options.reproducible && row.status == Status::ok && has_own_ctime(opened_) &&
       has_settled(time_of(opened_.st_ctim), context.started)) {
     row.stamp = stamp_of(opened_);
   }

@@ -1,5 +1,7 @@
 #include "archiver/pack/sources.h"
 
+#include <sys/resource.h>
+
 #include "archiver/fs/paths.h"
 #include "archiver/select/list_file.h"
 #include "core/base/escape.h"
@@ -137,6 +139,18 @@ void add_exclusions(const SourceOptions& options, Sources& sources) {
   }
 }
 
+void pin_roots(std::vector<Start>& starts) {
+  rlimit limit{};
+  ::getrlimit(RLIMIT_NOFILE, &limit);
+  // Nearly all descriptors are left to the threads.
+  rlim_t spare = limit.rlim_cur / 32;
+  for (Start& start : starts) {
+    if (!start.root_id || spare == 0) continue;
+    --spare;
+    start.pin = io::File(::open(start.root.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
+  }
+}
+
 }  // namespace
 
 Sources resolve_sources(const SourceOptions& options) {
@@ -156,6 +170,7 @@ Sources resolve_sources(const SourceOptions& options) {
     sources.starts.push_back(named_start(source, options, origin));
   if (options.files_from) add_listed_starts(options, sources);
   sort_and_merge(sources.starts, options);
+  pin_roots(sources.starts);
   return sources;
 }
 

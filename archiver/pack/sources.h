@@ -15,7 +15,10 @@ struct Start {
   std::string path;  // As stored.
   // The user's own path to a directory, in which links are followed. Below it, none is.
   std::string root;
-  std::optional<io::FileId> root_id;
+  std::optional<io::FileId> root_id;  // Of a named directory.
+  // Keeps that inode in memory, as far as descriptors allow. On FAT, overlayfs and most of FUSE,
+  // it would otherwise come back under another number.
+  io::File pin;
   size_t root_bytes = 0;  // How much of a stored path stands for `root`, with the slash.
   std::string file_name;  // Of a named source that is no directory: its real name in `root`.
   std::optional<std::string> command;

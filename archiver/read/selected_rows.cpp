@@ -86,7 +86,10 @@ bool SelectedRows::takes(const Entry& entry) {
   if (include_.empty() && exclude_.empty()) return includes_.empty();
   const Verdict verdict = judge(entry);
   // What was left out of a directory might have matched.
-  if (!verdict.included && !verdict.excluded && has_omissions(entry)) report_status(entry, report_);
+  if (!verdict.included && !verdict.excluded && has_omissions(entry) &&
+      std::ranges::any_of(
+          includes_, [&](const Wish& wish) { return may_match_below(wish.given, entry.path); }))
+    report_status(entry, report_);
   return verdict.included && !verdict.excluded;
 }
 

@@ -58,4 +58,13 @@ const Rule* PatternSet::last_match(std::string_view relative_path, bool is_direc
   return nullptr;
 }
 
+bool may_match_below(std::string_view pattern, std::string_view directory) {
+  if (directory.empty() || pattern.find('/') > pattern.find_last_not_of("/ ")) return true;
+  if (pattern.starts_with("./")) pattern.remove_prefix(1);
+  if (pattern.starts_with('/')) pattern.remove_prefix(1);
+  const std::string_view literal = pattern.substr(0, pattern.find_first_of("*?[\\"));
+  const std::string inside = std::string(directory) + '/';
+  return inside.starts_with(literal) || literal.starts_with(inside);
+}
+
 }  // namespace harc

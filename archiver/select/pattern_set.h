@@ -40,4 +40,7 @@ class PatternSet {
   std::vector<Pattern> patterns_;
 };
 
+// False only if the pattern is anchored, and its literal start leads elsewhere.
+bool may_match_below(std::string_view pattern, std::string_view directory);
+
 }  // namespace harc

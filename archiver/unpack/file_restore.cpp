@@ -60,7 +60,6 @@ bool FileRestore::open_existing(int directory, const io::Stat& status) {
 bool FileRestore::is_already_there(const Slice& first, int directory, const io::Stat& status,
                                    Tools& tools) {
   if (!first.is_last || static_cast<uint64_t>(status.st_size) != entry_->size) return false;
-  if (status.st_nlink > 1 && !entry_->leads_group && entry_->leader.empty()) return false;
   try {
     differs_ = !open_existing(directory, status);
     first.for_each_extent(
@@ -69,7 +68,7 @@ bool FileRestore::is_already_there(const Slice& first, int directory, const io::
     differs_ = true;  // A file that cannot be read is the first that a restore should replace.
   }
   existing_ = io::File();
-  return !differs_.exchange(false);
+  return !differs_.exchange(false) && (status.st_nlink == 1 || context_.adopt(io::id_of(status)));
 }
 
 void FileRestore::put(const Slice& slice, Tools& tools) {

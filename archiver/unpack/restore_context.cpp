@@ -71,6 +71,11 @@ void RestoreContext::conflict(const format::Entry& entry, std::string_view what)
   report.problem(ProblemKind::conflict, entry.path, std::string(what));
 }
 
+bool RestoreContext::adopt(const io::FileId& file) {
+  const std::lock_guard lock(mutex_);
+  return adopted_.insert(file).second;
+}
+
 bool RestoreContext::is_known_to_hold(dev_t device, const format::Time& time) const {
   constexpr int64_t kYear1981 = 347'155'200;
   const uint64_t held = finest_held_.load(std::memory_order_relaxed);

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <mutex>
+#include <set>
 
 #include "archiver/unpack/leader_fates.h"
 #include "archiver/unpack/unpack.h"
@@ -28,6 +29,10 @@ class RestoreContext {
   void fail(const format::Entry& entry, const Place& place, const io::SystemError& error);
   void conflict(const format::Entry& entry, std::string_view what);
 
+  // Whether a file with several names may stand for an entry: only for one, or two files that the
+  // archive keeps apart would stay linked.
+  bool adopt(const io::FileId& file);
+
   // The kernel silently rounds a time to what the file system can hold. So that not every file
   // costs a call to see, a time counts as safe once one as fine has survived on the same device.
   bool is_known_to_hold(dev_t device, const format::Time& time) const;
@@ -46,6 +51,7 @@ class RestoreContext {
   std::atomic<uint64_t> finest_held_ = UINT64_MAX;
   std::mutex mutex_;
   std::map<dev_t, io::File> file_systems_;
+  std::set<io::FileId> adopted_;
 };
 
 }  // namespace harc

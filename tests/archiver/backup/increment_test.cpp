@@ -154,6 +154,34 @@ TEST_F(Increment, VerifyingFindsRotInABaseOnlyWhereItIsNeeded) {
   EXPECT_THAT(shell("rm src/dir/large; harc pack --verify --since b/2 src b/3"), prints(""));
 }
 
+TEST_F(Increment, HoldsItsBaseUntilItIsPublished) {
+  must("harc pack src b/1; harc pack src b/2");
+  PackOptions options = pack_options("b/3");
+  options.since = folder / "b/1";
+  std::string verdicts;
+  const ScopedHook hook([&](io::Call call, int, std::string_view) {
+    if (call == io::Call::rename) verdicts = must("harc prune b --keep-last 1 --json");
+    return io::Fault{};
+  });
+  Report report;
+  pack(options, report);
+  EXPECT_THAT(verdicts, HasSubstr("in_use"));
+  EXPECT_EQ(restore_faults("b/3"), "");
+}
+
+TEST_F(Increment, IsMadeOfASourceWhoseInodeNumbersDoNotLast) {
+  const std::string overlay =
+      "mkdir -p low up work m; mount -t tmpfs none low; mkdir low/d; "
+      "mount -t overlay none -o lowerdir=low,upperdir=up,workdir=work,xino=off m; ";
+  if (with_mounts(overlay + "mount -o remount m").status != 0) GTEST_SKIP() << "needs overlayfs";
+  // Remounting empties that file system's cache.
+  EXPECT_THAT(
+      with_mounts(
+          overlay +
+          "harc pack m/d b/1; harc pack --since b/1 --from-command 'z=mount -o remount m' m/d b/2"),
+      prints(""));
+}
+
 TEST_F(Increment, NeverReplacesWhatItOrANeighbourNeeds) {
   must("harc pack src b/1; harc pack --since b/1 src b/2; ln -s b/1 link; cp b/1 before");
   for (const std::string target : {"b/1", "b/2", "link"})

@@ -241,6 +241,7 @@ TEST_F(LiveTree, WhatAUserMayNotReadIsRecordedAndTheRestIsPacked) {
   EXPECT_EQ(restored_names(), "aclosedlistedz");
   EXPECT_THAT(shell("harc unpack a.harc part --include z"), fails_with(3, "'closed' could not"));
   EXPECT_THAT(shell("harc unpack a.harc part --include z --exclude closed"), prints(""));
+  EXPECT_THAT(shell("harc unpack a.harc part --include /z"), prints(""));
   for (const std::string request :
        {"cat a.harc", "cat - < <(cat a.harc)", "unpack a.harc part --only"}) {
     EXPECT_THAT(shell("harc " + request + " closed/f"),

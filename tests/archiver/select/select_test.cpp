@@ -180,5 +180,12 @@ TEST(ListFile, NamesTheFileAndLineOfWhatItCannotUnderstand) {
               ThrowsMessage<Error>(HasSubstr("list', line 2: its UTF-16 is broken")));
 }
 
+TEST(PatternReach, OnlyAnAnchoredLiteralStartRulesOutADirectory) {
+  for (const char* pattern : {"x", "x/", "*.jpg", "**/x", "/a/b/x", "./a/*/x", "a/[b]/x", "/a"})
+    EXPECT_TRUE(may_match_below(pattern, "a/b")) << pattern;
+  for (const char* pattern : {"/x", "a/c/*", "./a/bb*", "x/**"})
+    EXPECT_FALSE(may_match_below(pattern, "a/b")) << pattern;
+}
+
 }  // namespace
 }  // namespace harc

@@ -160,6 +160,12 @@ TEST_F(Destination, OverwriteSeparatesEqualFilesThatHaveBeenLinked) {
       "mkdir -p src && echo same > src/a && cp -p src/a src/b && harc pack -C src . a.harc && "
       "mkdir out && cp -p src/a out && ln out/a out/b && harc unpack a.harc out --overwrite");
   EXPECT_EQ(differences(src, out), "");
+  must(
+      "ln src/a src/a2 && ln src/b src/b2 && harc pack -C src . a.harc && "
+      "for name in a2 b b2; do ln -f out/a out/$name; done; harc unpack a.harc out --overwrite");
+  EXPECT_EQ(differences(src, out), "");
+  must("harc unpack a.harc out --overwrite --only b2");
+  EXPECT_EQ(differences(src, out), "");
 }
 
 TEST_F(Destination, WhereStrippedPathsMeetTheFirstEntryWins) {

@@ -219,6 +219,9 @@ TEST_F(Publishing, AnArchiveThatBecomesABaseDuringTheRunStays) {
                  "pack t out/a.harc'"),
               fails_with(1, "another pack is building on"));
   expect_only_the_earlier_archive();
+  EXPECT_THAT(
+      sh("harc pack t/small copy --reuse out/a.harc --from-command 'x=harc pack t out/a.harc'"),
+      prints(""));
   EXPECT_THAT(sh("flock out/a.harc harc pack t out/a.harc"), prints(""));
 }
 
