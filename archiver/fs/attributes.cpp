@@ -102,6 +102,9 @@ std::string read_all(const AttributeCalls& calls, std::vector<format::Attribute>
   for (size_t at = 0; at < names.size();) {
     format::Attribute attribute{names.c_str() + at, {}};
     at += attribute.name.size() + 1;
+    // XFS shows root each ACL a second time, in its own form.
+    if (attribute.name == "trusted.SGI_ACL_FILE" || attribute.name == "trusted.SGI_ACL_DEFAULT")
+      continue;
     const long size = fetch_sized(attribute.value, [&](char* to, size_t room) {
       return calls.get(attribute.name.c_str(), to, room);
     });

@@ -9,7 +9,7 @@ namespace harc {
 // Whether the file takes less room than its size, and so may have holes. SEEK_HOLE would not do:
 // it takes preallocated space for a hole too, and a swap file must not come back sparse.
 inline bool looks_sparse(const io::Stat& status) {
-  return status.st_blocks < (status.st_size + 511) / 512;
+  return status.st_size > 0 && status.st_blocks <= (status.st_size - 1) / 512;
 }
 
 inline format::Gaps gaps_in(ByteView piece) {

@@ -112,7 +112,8 @@ class MetadataWriter {
 
   void set_mtime(dev_t device) const {
     const format::Time& mtime = entry_.mtime;
-    const std::array<timespec, 2> times{{{0, UTIME_OMIT}, {mtime.seconds, mtime.nanoseconds}}};
+    // Some FUSE file systems ignore a call that leaves out the atime.
+    const std::array<timespec, 2> times{{{0, UTIME_NOW}, {mtime.seconds, mtime.nanoseconds}}};
     const long result = io::attempt(io::Call::set_times, inode_.descriptor, name_, [&] {
       return inode_.name == nullptr
                  ? ::futimens(inode_.descriptor, times.data())

@@ -44,7 +44,11 @@ void remove_and_die(int signal) {
 
 std::string partial_stem(const std::string& target) {
   constexpr size_t kKeptBytes = NAME_MAX - kPartialInfix.size() - kPartialDigits;
-  return file_name_of(target).substr(0, kKeptBytes) + std::string(kPartialInfix);
+  const std::string name = file_name_of(target);
+  // Some file systems refuse a name that is cut inside a UTF-8 character.
+  size_t kept = std::min(name.size(), kKeptBytes);
+  while (kept > 0 && (name[kept] & 0xC0) == 0x80) --kept;
+  return name.substr(0, kept) + std::string(kPartialInfix);
 }
 
 struct Leftover {

@@ -14,6 +14,16 @@ TEST(Metadata, NanosecondsThatOnlyADamagedInodeHasAreStillStorable) {
   EXPECT_EQ(time_of({7, (1 << 30) - 1}), (format::Time{7, 999'999'999}));
 }
 
+TEST_F(IoLayer, ASparseFileOfTheLargestSizeCostsNoTime) {
+  const std::string mounted =
+      "mkdir -p m && unshare -rm bash -ec 'mount -t tmpfs none m; truncate -s 9223372036854775807 "
+      "m/a; ";
+  if (shell(mounted + "'").status != 0) GTEST_SKIP() << "needs to mount a tmpfs";
+  EXPECT_THAT(shell(mounted + "harc pack m/a a.harc; harc verify a.harc; harc unpack a.harc m/out; "
+                              "stat -c %s m/out/a'"),
+              prints("9223372036854775807\n"));
+}
+
 TEST_F(IoLayer, InterruptedCallsAndShortTransfersChangeNothing) {
   build_tree(src, random_tree(test_seed(4), folder.path()));
   const ScopedHook hook([calls = 0](Call, int, std::string_view) mutable {
