@@ -5,7 +5,8 @@
 #include "harc/huffman.h"
 #include "tests/support/temp_folder.h"
 
-namespace harc::inline v1 {
+namespace harc {
+inline namespace v1 {
 namespace {
 
 using test::TempFolder;
@@ -74,4 +75,5 @@ TEST(ApiHuffman, RefusesAnythingButWhatItEncoded) {
 }
 
 }  // namespace
-}  // namespace harc::inline v1
+}  // namespace v1
+}  // namespace harc
