@@ -50,6 +50,7 @@ class Encoder::Impl {
 
   size_t encode(ByteView block, uint8_t* out) {
     matcher_.shape = shape_for(block.size());
+    matcher_.is_repetitive = false;
     std::fill_n(matcher_.table.data(), size_t{1} << matcher_.shape.table_bits, 0);
 
     uint8_t* to = out;

@@ -48,6 +48,7 @@ struct HashShape {
 
 struct Matcher {
   HashShape shape;
+  bool is_repetitive;  // whether the last stretch had few and long matches
   Padded<uint32_t, size_t{1} << kMaxTableBits> table;
 
   // For each position of the chunk that is being entered in the table:

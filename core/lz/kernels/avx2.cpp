@@ -252,7 +252,7 @@ HARC_AVX2 void spread_lengths(const Streams& streams, Lengths& lengths) {
 
 [[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range segment,
                                        Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
+  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX2 void split(const Sequences& sequences, Streams& streams,

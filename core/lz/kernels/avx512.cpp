@@ -240,7 +240,7 @@ HARC_AVX512 void spread_lengths(const Streams& streams, Lengths& lengths) {
 
 [[gnu::flatten]] HARC_AVX512 size_t find(Matcher& matcher, ByteView block, Range segment,
                                          Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
+  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX512 void split(const Sequences& sequences, Streams& streams,

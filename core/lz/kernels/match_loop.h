@@ -3,6 +3,9 @@
 // and leaves a bitmap of those with a candidate, and then hops from match to match by counting
 // zeros. A hop waits on a chain of loads, so the next chunk's lookups are done in its shadow.
 //
+// Where matches are long, as in logs, most of those lookups are wasted and the branches are few, so
+// there it changes to the usual kind.
+//
 // `Steps` supplies the parts that gain from vectors; portable.cpp defines their results.
 #pragma once
 
@@ -10,48 +13,29 @@
 #include <utility>
 
 #include "core/lz/kernels/hash.h"
-#include "core/lz/kernels/routines.h"
+#include "core/lz/kernels/sequencer.h"
 
 namespace harc::lz {
-
-// Steps::differences compares this many bytes. Chunks are hashed and marked in multiples of it.
-inline constexpr size_t kWindowBytes = 64;
-
-struct Candidate {
-  size_t start;
-  size_t distance;
-};
-
-// Returns `first` if left <= right, and otherwise `second`. The outcome is a coin toss, and GCC
-// makes a branch of it however it is written.
-HARC_INLINE Candidate choose(size_t left, size_t right, Candidate first, Candidate second) {
-#if defined(__x86_64__)
-  asm("cmp %3, %2; cmovbe %4, %0; cmovbe %5, %1"
-      : "+&r"(second.start), "+&r"(second.distance)
-      : "r"(left), "re"(right), "r"(first.start), "r"(first.distance)
-      : "cc");
-  return second;
-#else
-  return left <= right ? first : second;
-#endif
-}
 
 template <typename Steps>
 class MatchLoop {
  public:
-  HARC_INLINE MatchLoop(Matcher& matcher, ByteView block, Sequences& sequences)
-      : matcher_(matcher), sequences_(sequences), in_(block.data()), size_(block.size()) {}
+  HARC_INLINE MatchLoop(Matcher& matcher, ByteView block, Range segment, Sequences& sequences)
+      : matcher_(matcher),
+        found_(block, segment.begin, sequences),
+        in_(block.data()),
+        size_(block.size()),
+        segment_(segment) {}
 
   // Does Routines::find_matches.
-  HARC_INLINE size_t run(Range segment) {
-    const size_t last = std::min(segment.end, size_ - std::min(size_, kTailBytes));
-    match_end_ = segment.begin;
+  HARC_INLINE size_t run() {
+    const size_t last = std::min(segment_.end, size_ - std::min(size_, kTailBytes));
     // Even a match at the initial distance must not copy from before kFirstPosition.
-    size_t from = std::max(segment.begin, kFirstPosition + kInitialDistance);
-    while (from < last) from = match_chunks(from, last);
-
-    sequences_.count = count_;
-    sequences_.literals.count = static_cast<size_t>(next_literal_ - sequences_.literals.data());
+    size_t from = std::max(segment_.begin, kFirstPosition + kInitialDistance);
+    while (from < last) {
+      from = matcher_.is_repetitive ? probe(from, last) : match_chunks(from, last);
+    }
+    found_.finish();
     return from + kTailBytes >= size_ ? size_ : from;
   }
 
@@ -59,21 +43,30 @@ class MatchLoop {
   // Lookups done beside each hop: about as many as fit in its shadow.
   static constexpr size_t kLookupsPerHop = 32;
   static_assert(kWindowBytes % kLookupsPerHop == 0 && kChunkBytes % kWindowBytes == 0);
-  static constexpr size_t kNowhere = 2 * kMaxBlockBytes;
 
-  // Works through neighbouring chunks until a long match or a barren stretch breaks the run.
-  // Returns where to go on, which is past every position in the table.
+  // Positions that probe() enters at each end of a match.
+  static constexpr size_t kEdgePositions = 2;
+  // The way of searching is chosen anew after this many bytes.
+  static constexpr size_t kChunksTrialBytes = 2 * kChunkBytes;
+  static constexpr size_t kProbeTrialBytes = 8 * kChunkBytes;
+
+  // Works through neighbouring chunks until a long match or a barren or repetitive stretch ends the
+  // run. Returns where to go on, which is past every position in the table.
   HARC_INLINE size_t match_chunks(size_t from, size_t last) {
     Range chunk = hash_chunk(from);
     look_up_rest(0, chunk.size());
     while (true) {
+      if (chunk.begin >= judged_at_ + kChunksTrialBytes) judge(chunk.begin);
       if (!mark_hits(chunk.size())) {
-        repeat_wins_from_ = kNowhere;
-        return skim(std::max(chunk.end, match_end_), last);
+        found_.forget_repeat();
+        return skim(std::max(chunk.end, found_.match_end()), last);
       }
-      const Range next = chunk.end < last ? hash_chunk(chunk.end) : Range{chunk.end, chunk.end};
+      const bool goes_on = chunk.end < last && !matcher_.is_repetitive;
+      const Range next = goes_on ? hash_chunk(chunk.end) : Range{chunk.end, chunk.end};
       const size_t looked_up = parse(chunk, next.size());
-      if (next.size() == 0 || match_end_ >= next.end) return std::max(next.end, match_end_);
+      if (next.size() == 0 || found_.match_end() >= next.end) {
+        return std::max(next.end, found_.match_end());
+      }
       look_up_rest(looked_up, next.size());
       chunk = next;
     }
@@ -129,11 +122,11 @@ class MatchLoop {
   // looked up on the way.
   HARC_INLINE size_t parse(Range chunk, size_t next_size) {
     size_t looked_up = 0;
-    size_t position = std::max(chunk.begin, match_end_);
+    size_t position = std::max(chunk.begin, found_.match_end());
     while (position < chunk.end) {
       const Candidate match = best_candidate(chunk, position);
       if (match.start >= chunk.end) break;
-      position = take_match(match.start, match.distance);
+      position = found_.take(match);
       if (looked_up < next_size) {
         look_up(looked_up);
         looked_up += kLookupsPerHop;
@@ -146,72 +139,64 @@ class MatchLoop {
   HARC_INLINE Candidate best_candidate(Range chunk, size_t position) const {
     const size_t index = next_hit(position - chunk.begin);
     const Candidate hit{chunk.begin + index, matcher_.candidates[index]};
-    const Candidate next = choose(repeat_wins_from_, hit.start, {repeat_at_, distance_}, hit);
-    const uint32_t changes =
-        load_le<uint32_t>(in_ + position) ^ load_le<uint32_t>(in_ + position - older_distance_);
-    return choose(changes, 0, {position, older_distance_}, next);
+    const Candidate next = choose(found_.repeat_wins_from(), hit.start, found_.repeat(), hit);
+    return choose(found_.older_changes(position), 0, found_.older(position), next);
   }
 
-  // One bit for each byte of a window, set where a match would end.
-  HARC_INLINE uint64_t compare(size_t window, size_t distance) const {
-    uint64_t differences = Steps::differences(in_ + window, in_ + window - distance);
-    if (window + kWindowBytes > size_) [[unlikely]] {
-      differences |= ~uint64_t{0} << (size_ - window);
+  // Goes from match to match, and looks up only the positions between them. Returns where to go on,
+  // which is past every position in the table.
+  HARC_INLINE size_t probe(size_t position, size_t last) {
+    const size_t end = std::min(last, position + kProbeTrialBytes);
+    while (position < end) {
+      const Candidate match = probe_for_candidate(position, end);
+      if (match.distance == 0) break;
+      const size_t match_end = found_.take(match);
+      // Keys well inside a match are in the table already, if with an earlier position.
+      if (match_end >= position + 2 * kEdgePositions && match_end < last) {
+        for (size_t i = 0; i < kEdgePositions; ++i) enter(position + i);
+        for (size_t i = kEdgePositions; i != 0; --i) enter(match_end - i);
+      }
+      position = match_end;
     }
-    return differences;
+    judge(position);
+    return position;
   }
 
-  // The window in which a match ends also shows where four bytes agree again, after a changed field
-  // or word. That match is cheap to name, so it may start after a hit and still win: by one byte,
-  // and by up to three more if it is long.
-  HARC_INLINE void find_repeat(size_t window, uint64_t differences) {
-    uint64_t agree = ~(differences | (differences - 1));
-    agree &= agree >> 1;
-    agree &= agree >> 2;
-    constexpr uint64_t kTopBit = uint64_t{1} << 63;  // never set in `agree`: it stands for none
-    const auto offset = static_cast<size_t>(std::countr_zero(agree | kTopBit));
-    const auto length = static_cast<size_t>(std::countr_zero(differences >> offset | 1U << 31));
-    repeat_at_ = window + offset;
-    repeat_wins_from_ = (repeat_at_ - 1 + (offset + 1) / kWindowBytes * kNowhere) - length / 8;
+  // Prefers what best_candidate does, and leaves `position` past all that it has entered in the
+  // table. The distance is 0 if it came to `end` first.
+  HARC_INLINE Candidate probe_for_candidate(size_t& position, size_t end) {
+    if (found_.older_changes(position) == 0) return found_.older(position);
+    while (position < found_.repeat_wins_from()) {
+      if (position >= end) return {end, 0};
+      const uint32_t distance = enter(position++);
+      if (!is_distance(distance)) continue;
+      // An earlier run would only reach as far as its own length.
+      if (found_.is_long_run(position)) [[unlikely]] {
+        return {position, 1};
+      }
+      return {position - 1, distance};
+    }
+    return found_.repeat();
   }
 
-  // Measures and records a match, and returns where to look for the next.
-  HARC_INLINE size_t take_match(size_t start, size_t distance) {
-    size_t window = start;
-    uint64_t differences = compare(window, distance);
-    if (differences % (1U << kMinMatchBytes) != 0) [[unlikely]] {
-      return start + 1;  // the tags agreed by chance
-    }
-    while (__builtin_expect(differences == 0, 0)) {
-      window += kWindowBytes;
-      differences = compare(window, distance);
-    }
-    const size_t end = window + static_cast<size_t>(std::countr_zero(differences));
-    find_repeat(window, differences);
-    older_distance_ = distance != distance_ ? distance_ : older_distance_;
-    distance_ = distance;
-    record(start, end, distance);
-    return end;
+  // Returns the difference from the entry that was in the position's slot.
+  HARC_INLINE uint32_t enter(size_t position) {
+    const uint32_t hash = hash_key(in_ + position, matcher_.shape);
+    const uint32_t entry = entry_of(hash, position);
+    return entry - std::exchange(matcher_.table[slot_of(hash, matcher_.shape)], entry);
   }
 
-  // Grows a match backward over the literals that agree, and adds the sequence.
-  HARC_INLINE void record(size_t start, size_t end, size_t distance) {
-    const uint8_t* before = in_ + start - 8;
-    const uint64_t changes = load_le<uint64_t>(before) ^ load_le<uint64_t>(before - distance);
-    const size_t gap = start - match_end_;
-    const auto kept = static_cast<ptrdiff_t>(gap) - std::countl_zero(changes | 1) / 8;
-    const auto literal_bytes =
-        static_cast<size_t>(kept & ~(kept >> 63));  // max(kept, 0), unbranched
-    copy_fixed<kCopyStepBytes>(next_literal_, in_ + match_end_);
-    if (gap > kCopyStepBytes) [[unlikely]] {
-      copy_in_steps(next_literal_, in_ + match_end_, gap);
-    }
-    next_literal_ += literal_bytes;
-    sequences_.literal_lengths[count_] = static_cast<uint32_t>(literal_bytes);
-    sequences_.match_lengths[count_] = static_cast<uint32_t>(end - match_end_ - literal_bytes);
-    sequences_.distances[count_] = static_cast<uint32_t>(distance);
-    ++count_;
-    match_end_ = end;
+  // Picks the way of searching that would have been faster since the last call. The costs are in
+  // units of what a chunk spends on one byte, and are the same for all kernels, as the output is.
+  HARC_INLINE void judge(size_t position) {
+    constexpr size_t kLiteralCost = 3;
+    constexpr size_t kMatchCost = 16;
+    position = std::max(position, found_.match_end());
+    const size_t literals = found_.literal_count() + (position - found_.match_end());
+    const size_t cost = literals * kLiteralCost + found_.count() * kMatchCost;
+    matcher_.is_repetitive = cost < judged_cost_ + (position - judged_at_);
+    judged_at_ = position;
+    judged_cost_ = cost;
   }
 
   // Hurries through data that does not match, and stops at the first probe that does. The steps are
@@ -236,16 +221,12 @@ class MatchLoop {
   }
 
   Matcher& matcher_;
-  Sequences& sequences_;
+  Sequencer<Steps> found_;
   const uint8_t* in_;
   size_t size_;
-  uint8_t* next_literal_ = sequences_.literals.data();
-  size_t count_ = 0;
-  size_t match_end_ = 0;
-  size_t repeat_at_ = 0;                // where distance_ next gives a match
-  size_t repeat_wins_from_ = kNowhere;  // that match beats a hit here or later
-  size_t distance_ = kInitialDistance;
-  size_t older_distance_ = kInitialDistance;
+  Range segment_;
+  size_t judged_at_ = segment_.begin;
+  size_t judged_cost_ = 0;
 };
 
 }  // namespace harc::lz

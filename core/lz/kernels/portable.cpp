@@ -75,7 +75,7 @@ void spread_lengths(const Streams& streams, Lengths& lengths) {
 
 [[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range segment,
                              Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, sequences).run(segment);
+  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
 }
 
 [[gnu::flatten]] void split(const Sequences& sequences, Streams& streams, RawFields& raw) {

@@ -94,6 +94,37 @@ TEST_P(LzTest, RoundTripsTheDensestMatches) {
   EXPECT_LT(stored_size(original), original.size() / 3);
 }
 
+TEST_P(LzTest, RepetitiveDataEndsAnywhereWhateverFollowsIt) {
+  const std::string whole = samples_.log_lines(4000) + std::string(100 + kSlackBytes, '\0');
+  Encoder encoder(GetParam());
+  Decoder decoder(GetParam());
+  for (size_t size = 3800; size <= 4100; ++size) {
+    const std::string original = whole.substr(0, size);
+    const std::string block = encode(encoder, original, whole.substr(size)).value();
+    ASSERT_TRUE(block == encode(encoder, original)) << size;
+    ASSERT_TRUE(decode(decoder, block, size) == original) << size;
+  }
+}
+
+TEST_P(LzTest, KindsOfDataCostNoMoreInTurnsThanApart) {
+  const std::vector kinds{samples_.log_lines(120'000), samples_.words(120'000)};
+  std::string in_turns;
+  for (size_t at = 0; at < 120'000; at += 6000) {
+    for (const std::string& kind : kinds) in_turns += kind.substr(at, 6000);
+  }
+  EXPECT_LT(stored_size(in_turns), (stored_size(kinds[0]) + stored_size(kinds[1])) * 11 / 10);
+}
+
+TEST_P(LzTest, EachRunOfZerosTakesOneMatch) {
+  constexpr size_t kRuns = 300;
+  std::string original;
+  for (size_t run = 0; run < kRuns; ++run) {
+    original += samples_.noise(4) + std::string(100 + samples_.below(150), '\0');
+  }
+  // Five literals, a token and a length.
+  EXPECT_LT(stored_size(original), kRuns * 7);
+}
+
 TEST_P(LzTest, NoiseIsLeftToBeStored) {
   for (const size_t size : {size_t{1}, size_t{100}, size_t{5000}, kMaxBlockBytes}) {
     EXPECT_FALSE(encode(GetParam(), samples_.noise(size))) << size;

@@ -60,6 +60,15 @@ class Samples {
     return text.substr(0, size);
   }
 
+  // Long matches with few literals between them.
+  std::string log_lines(size_t size) {
+    std::vector<std::string> messages(8);
+    for (std::string& message : messages) message = letters("etaoin shrdlu", 40 + below(120));
+    std::string text;
+    while (text.size() < size) text += letters("0123456789", 3) + messages[below(messages.size())];
+    return text.substr(0, size);
+  }
+
   std::string mixture(size_t size) {
     std::string text;
     while (text.size() < size) text += part(text, 1 + below(1 + below(size / 4 + 1)));
@@ -68,12 +77,13 @@ class Samples {
 
  private:
   std::string part(const std::string& earlier, size_t size) {
-    const size_t kind = below(6);
+    const size_t kind = below(7);
     if (kind == 0) return noise(size);
     if (kind == 1) return letters("01", size);
     if (kind == 2) return words(size);
     if (kind == 3) return records(size);
     if (kind == 4) return repeated(noise(1 + below(70)), size);
+    if (kind == 5) return log_lines(size);
     return earlier.substr(below(earlier.size() + 1), size);
   }
 
