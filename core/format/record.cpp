@@ -25,6 +25,24 @@ bool is_marker(const uint8_t* at) {
   return std::memcmp(at, kMarker.data(), kMarker.size()) == 0;
 }
 
+constexpr size_t kStride = 128;
+
+// Tests the marker's first and last byte at kStride places, which clears nearly every stride. Every
+// stored byte passes through here, and g++ makes poor vector code of a plain loop.
+bool may_start_marker(const uint8_t* at) {
+  using Lanes [[gnu::vector_size(16)]] = uint8_t;
+  Lanes found{};
+  for (size_t i = 0; i < kStride; i += sizeof(Lanes)) {
+    Lanes firsts;
+    Lanes lasts;
+    std::memcpy(&firsts, at + i, sizeof(Lanes));
+    std::memcpy(&lasts, at + i + kMarker.size() - 1, sizeof(Lanes));
+    found |= std::bit_cast<Lanes>((firsts == kMarker.front()) & (lasts == kMarker.back()));
+  }
+  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(found);
+  return (halves[0] | halves[1]) != 0;
+}
+
 [[noreturn]] void throw_newer(const std::string& what) {
   throw Error(Error::Kind::failed, "the archive " + what + "; it needs a newer harc");
 }
@@ -73,18 +91,11 @@ std::optional<RecordHeader> load_header(ByteView bytes) {
 
 size_t find_marker(ByteView bytes) {
   if (bytes.size() < kMarker.size()) return bytes.size();
-  constexpr size_t kStride = 256;
   const size_t starts = bytes.size() - kMarker.size() + 1;
   for (size_t first = 0; first < starts; first += kStride) {
     const uint8_t* at = bytes.data() + first;
     const size_t count = std::min(kStride, starts - first);
-    // Compilers vectorise this test of two bytes, which clears nearly every stride.
-    uint8_t possible = 0;
-    for (size_t i = 0; i < count; ++i) {
-      possible |= static_cast<uint8_t>(static_cast<int>(at[i] == kMarker.front()) &
-                                       static_cast<int>(at[i + 7] == kMarker.back()));
-    }
-    if (possible == 0) continue;
+    if (count == kStride && !may_start_marker(at)) continue;
     for (size_t i = 0; i < count; ++i) {
       if (is_marker(at + i)) return first + i;
     }

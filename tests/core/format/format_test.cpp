@@ -123,6 +123,8 @@ TEST(FormatRecord, FindsAWholeMarkerAnywhere) {
     const std::string bytes = std::string(at, '\x89') + marker_text;
     EXPECT_EQ(find_marker(as_bytes(bytes)), at);
     EXPECT_EQ(find_marker(as_bytes(bytes).first(at + 7)), at + 7);
+    EXPECT_EQ(find_marker(as_bytes(std::string(at, 'x') + marker_text + std::string(300, 'x'))),
+              at);
   }
 }
 
