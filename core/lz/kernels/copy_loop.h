@@ -64,6 +64,12 @@ HARC_INLINE size_t decode_distances(Streams& streams, ByteView in) {
 HARC_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
   const uint8_t* const end = to + size;
   const uint8_t* const from = to - distance;
+  if (distance == 1) {
+    // A run needs only one load, so it never waits for its own stores.
+    const uint8_t value = *from;
+    for (; to < end; to += kCopyStepBytes) std::memset(to, value, kCopyStepBytes);
+    return;
+  }
   // Each copy doubles the stretch that repeats. Going on to a wide gap keeps loads clear of the
   // stores just before them, which would stall.
   constexpr size_t kWideGap = 512;
