@@ -14,9 +14,9 @@ using format::Child;
 using format::RecordHeader;
 using format::RecordType;
 
-class FileSource final : public SegmentSource {
+class IndexedSegments final : public SegmentSource {
  public:
-  FileSource(std::shared_ptr<const ArchiveFile> file, Care care, Report& report)
+  IndexedSegments(std::shared_ptr<const ArchiveFile> file, Care care, Report& report)
       : file_(std::move(file)), care_(care), report_(report) {
     if (std::optional<format::Summary> summary = file_->final_summary()) {
       summary_ = std::move(*summary);
@@ -228,7 +228,7 @@ class FileSource final : public SegmentSource {
 
 std::unique_ptr<SegmentSource> open_file_source(std::shared_ptr<const ArchiveFile> file, Care care,
                                                 Report& report) {
-  return std::make_unique<FileSource>(std::move(file), care, report);
+  return std::make_unique<IndexedSegments>(std::move(file), care, report);
 }
 
 }  // namespace harc
