@@ -3,3 +3,6 @@ add_library(harc_core STATIC ${sources})
 harc_configure_target(harc_core)
 harc_compile_by_folder(harc_core)
 target_link_libraries(harc_core PUBLIC fmt::fmt PkgConfig::xxhash PkgConfig::zstd)
+# libcrypto is loaded when it is first needed, so only its headers are used here.
+target_include_directories(harc_core SYSTEM PRIVATE ${libcrypto_INCLUDE_DIRS})
+target_link_libraries(harc_core PUBLIC ${CMAKE_DL_LIBS})
