@@ -37,6 +37,18 @@ size_t transfer(Call call, int descriptor, size_t total, Move move) {
   return done;
 }
 
+// As attempt(), but the hook may also change the answer.
+template <typename Syscall>
+long attempt_stat(int descriptor, const char* name, Stat& status, Syscall syscall) {
+  while (true) {
+    const Fault fault = consult_hook(Call::stat, descriptor, name);
+    if (fault.error != 0) errno = fault.error;
+    const long result = fault.error != 0 ? -1 : syscall();
+    if (result == 0 && fault.rewrite != nullptr) (*fault.rewrite)(status);
+    if (result == 0 || errno != EINTR) return result;
+  }
+}
+
 }  // namespace
 
 void set_hook(Hook new_hook) {
@@ -105,14 +117,14 @@ File duplicate(int descriptor) {
 
 Stat stat(int descriptor) {
   Stat status{};
-  must(attempt(Call::stat, descriptor, "", [&] { return ::fstat(descriptor, &status); }), "stat");
+  must(attempt_stat(descriptor, "", status, [&] { return ::fstat(descriptor, &status); }), "stat");
   return status;
 }
 
 std::optional<Stat> stat_at(int directory, const char* name, int flags) {
   Stat status{};
-  const long result = attempt(Call::stat, directory, name,
-                              [&] { return ::fstatat(directory, name, &status, flags); });
+  const long result = attempt_stat(directory, name, status,
+                                   [&] { return ::fstatat(directory, name, &status, flags); });
   if (result < 0 && (errno == ENOENT || errno == ENOTDIR)) return std::nullopt;
   must(result, "stat");
   return status;

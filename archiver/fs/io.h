@@ -40,11 +40,14 @@ enum class Call {
   set_times,
   get_attribute,
   set_attribute,
+  identify,  // File handles, and the kind of a file system or a mount.
 };
 
 struct Fault {
   int error = 0;                // Fail with this errno instead of making the call.
   size_t max_bytes = SIZE_MAX;  // Or cut a read or a write short.
+  // Or change what a stat says, as a file system would whose inode numbers cannot be trusted.
+  const std::function<void(struct stat&)>* rewrite = nullptr;
 };
 
 // Gets the call's descriptor (a directory's, if there is a name), from any thread.
