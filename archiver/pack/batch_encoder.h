@@ -3,7 +3,7 @@
 #pragma once
 
 #include "archiver/pack/piece_store.h"
-#include "archiver/write/archive_writer.h"
+#include "archiver/write/stored_page.h"
 
 namespace harc {
 
@@ -24,7 +24,6 @@ class BatchEncoder {
 
   PackContext& context_;
   PieceStore store_;
-  PageSealer sealer_;
   SourceCursor cursor_;
   Buffer piece_;
 };

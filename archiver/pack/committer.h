@@ -4,6 +4,7 @@
 
 #include "archiver/pack/batch_encoder.h"
 #include "archiver/pack/link_groups.h"
+#include "archiver/write/archive_writer.h"
 
 namespace harc {
 

@@ -172,7 +172,7 @@ PackResult pack(const PackOptions& options, Report& report) {
   if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
     sources.left_out.push_back({io::id_of(status), {}, "the archive itself"});
   }
-  ArchiveWriter writer(output, summary, origin_of(options, sources));
+  ArchiveWriter writer(output, output.folder(), summary, origin_of(options, sources));
   PackResult result = write_segments(context, sources, history.get(), writer, threads);
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.

@@ -8,6 +8,7 @@
 #include "archiver/read/piece_reader.h"
 #include "archiver/write/archive_writer.h"
 #include "archiver/write/output.h"
+#include "archiver/write/stored_page.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -82,7 +83,7 @@ class Rescue {
 
   void flush() {
     if (page_.rows.empty()) return;
-    if (!sealer_.seal(page_, encoder_, stored_page_))
+    if (!store_page(page_, encoder_, stored_page_))
       throw Error(Error::Kind::failed, "a page has no room for the record of its losses");
     writer_.add_segment(page_, stored_page_.view(), data_.view());
     page_.rows.clear();
@@ -159,7 +160,6 @@ class Rescue {
   Report& report_;
   PieceDecoder decoder_;
   format::BlockEncoder encoder_{default_kernel()};
-  PageSealer sealer_;
   std::shared_ptr<const Segment> segment_;
   format::Page page_;
   size_t page_weight_ = 0;
@@ -220,7 +220,7 @@ SalvageResult salvage(const SalvageOptions& options, Report& report) {
   summary.salvaged = true;
   summary.writer = "harc " HARC_VERSION;
   Output output(std::move(target), 0600, options.sync);
-  ArchiveWriter writer(output, summary, reader.source().origin());
+  ArchiveWriter writer(output, output.folder(), summary, reader.source().origin());
   Rescue rescue(reader, writer, report);
   while (const std::optional<Row> row = reader.next()) rescue.add(*row);
   rescue.flush();

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "archiver/bytes/sink.h"
 #include "archiver/run/report.h"
 #include "archiver/write/partial_file.h"
 
@@ -24,7 +25,7 @@ bool is_standard_output(const std::string& path);
 Target examine_target(const std::string& path, bool force);
 
 // Failures end the run.
-class Output {
+class Output final : public ByteSink {
  public:
   // Refuses a terminal.
   Output(Target target, uint32_t mode, bool sync);
@@ -35,7 +36,7 @@ class Output {
   // Only if the target is not written in place.
   const PartialFile& partial() const { return *partial_; }
 
-  void write(ByteView bytes);
+  void write(ByteView bytes) override;
   void flush();
   // After flush(). A folder that cannot be flushed is too late to fail for, and is reported.
   void publish(Report& report);

@@ -2,11 +2,8 @@
 // blocks. Encoders and decoders own scratch memory: use one per thread.
 #pragma once
 
-#include <memory>
-
 #include "core/base/buffer.h"
-#include "core/base/kernel.h"
-#include "core/format/codec.h"
+#include "core/format/payload.h"
 
 namespace harc::format {
 
@@ -16,8 +13,7 @@ inline constexpr size_t kMaxStoredBlockBytes = 1 + 8 + kMaxBlockBytes + 8;
 
 class BlockEncoder {
  public:
-  explicit BlockEncoder(Kernel kernel, int zstd_level = kDefaultZstdLevel);
-  ~BlockEncoder();
+  explicit BlockEncoder(Kernel kernel, int level = kDefaultZstdLevel) : payloads_(kernel, level) {}
 
   // Appends `original` (not empty, with slack behind it) as a block, and returns its stored size.
   // `seed` ties the checksum to what the block is meant to hold.
@@ -27,8 +23,7 @@ class BlockEncoder {
   void append_parcel(const Buffer& original, Buffer& out, size_t incompressible_bytes = 0);
 
  private:
-  struct Coders;
-  std::unique_ptr<Coders> coders_;
+  PayloadEncoder payloads_;
 };
 
 bool block_is_intact(ByteView stored, uint64_t seed);
@@ -36,17 +31,16 @@ bool block_is_intact(ByteView stored, uint64_t seed);
 // All inputs and outputs need slack behind them. Failures throw Error::Kind::damaged.
 class BlockDecoder {
  public:
-  explicit BlockDecoder(Kernel kernel);
-  ~BlockDecoder();
+  explicit BlockDecoder(Kernel kernel) : payloads_(kernel) {}
 
-  // Returns the original bytes, which lie in `stored` or in `room`.
-  ByteView decode_block(ByteView stored, uint64_t seed, MutableBytes room);
+  // Returns the original bytes, which lie in `stored` or in `scratch`.
+  ByteView decode_block(ByteView stored, uint64_t seed, MutableBytes scratch);
 
   void decode_parcel(ByteView stored, Buffer& out);
 
  private:
-  struct Coders;
-  std::unique_ptr<Coders> coders_;
+  PayloadDecoder payloads_;
+  Buffer unmasked_;
 };
 
 }  // namespace harc::format
