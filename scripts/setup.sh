@@ -7,7 +7,7 @@ project=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(
   cmake g++ make pkgconf
-  libboost-filesystem-dev libcli11-dev libfmt-dev libtbb-dev libxxhash-dev libzstd-dev
+  libboost-filesystem-dev libfmt-dev libtbb-dev libxxhash-dev libzstd-dev
   libssl-dev nlohmann-json3-dev libgmock-dev libgtest-dev librapidcheck-dev
 )
 

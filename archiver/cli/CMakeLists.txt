@@ -1,4 +1,3 @@
-find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -7,7 +6,7 @@ harc_configure_target(harc_program)
 harc_compile_by_folder(harc_program)
 # Parsing and wording are not hot: a smaller program starts sooner and builds faster.
 target_compile_options(harc_program PRIVATE $<$<CONFIG:Release>:-Os> $<$<CONFIG:Sanitize>:-O0>)
-target_link_libraries(harc_program PRIVATE harc_archiver CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(harc_program PRIVATE harc_archiver nlohmann_json::nlohmann_json)
 set_target_properties(harc_program PROPERTIES OUTPUT_NAME harc
                                               RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS harc_program)

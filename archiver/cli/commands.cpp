@@ -1,6 +1,7 @@
 #include "archiver/cli/commands.h"
 
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/terminal/wording.h"
 
 namespace harc::cli {
 
@@ -39,20 +40,20 @@ std::vector<std::string_view> next_words(std::string_view group) {
   return words;
 }
 
-const std::vector<Option>& common_options() {
-  static const std::vector<Option> options{
-      {"threads", 'j', "N", "Use N threads (default: the CPUs that this process may use)"},
-      {"quiet", 'q', "", "Hide progress, the summary, and warnings that leave the status at 0"},
-      {"verbose", 'v', "", "Name each entry and every problem"},
-      {"no-progress", 0, "", "Show no progress bar"},
-      {"help", 'h', "", "Show the command's help"},
-  };
-  return options;
+std::vector<OptionGroup> option_groups_of(const Command& command) {
+  std::vector<OptionGroup> groups = command.groups;
+  if (!command.options.empty())
+    groups.insert(groups.begin(), OptionGroup{"Options", command.options});
+  return groups;
 }
 
 std::vector<Option> options_of(const Command& command) {
   std::vector<Option> options = command.options;
-  options.insert(options.end(), common_options().begin(), common_options().end());
+  const auto add = [&](const OptionGroup& group) {
+    options.insert(options.end(), group.options.begin(), group.options.end());
+  };
+  for (const OptionGroup& group : command.groups) add(group);
+  add(common_group());
   return options;
 }
 

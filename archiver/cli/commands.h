@@ -1,10 +1,10 @@
-// The table of commands, and the options that all of them take.
+// The table of commands.
 #pragma once
 
 #include <string_view>
 #include <vector>
 
-#include "archiver/cli/command.h"
+#include "archiver/cli/parse/command.h"
 
 namespace harc::cli {
 
@@ -32,10 +32,10 @@ std::string_view group_of(const Command& command);
 // The words that may follow "harc", or "harc GROUP".
 std::vector<std::string_view> next_words(std::string_view group);
 
-// The options that every command takes.
-const std::vector<Option>& common_options();
+// The command's own options under the title "Options", if it has any, and then its groups.
+std::vector<OptionGroup> option_groups_of(const Command& command);
 
-// The command's own options, then the common ones.
+// All that the command takes, the common options included.
 std::vector<Option> options_of(const Command& command);
 
 }  // namespace harc::cli

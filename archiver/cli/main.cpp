@@ -1,33 +1,21 @@
 // Runs the command that was asked for, and turns whatever stops it into a message and a status.
-#include <fcntl.h>
-#include <fmt/core.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <new>
 
-#include "archiver/cli/arguments.h"
-#include "archiver/cli/console.h"
-#include "archiver/cli/dispatch.h"
-#include "archiver/cli/help.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/swap_hint.h"
+#include "archiver/cli/manual/help.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/parse/arguments.h"
+#include "archiver/cli/parse/dispatch.h"
+#include "archiver/cli/parse/swap_hint.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/fs/terminal.h"
 #include "core/base/error.h"
 #include "core/base/kernel.h"
 
 namespace harc::cli {
 namespace {
-
-// If we were started with a standard stream closed, the next file opened would take its number,
-// and a warning could land inside an archive. Opened the wrong way round, the stand-in fails
-// every use, as the closed stream would have.
-void occupy_standard_streams() {
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-    if (::fcntl(stream, F_GETFD) < 0) {
-      ::open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
-    }
-  }
-}
 
 // A closed pipe or a file size limit should fail the write, so that we can clean up. A handler
 // does that as well as SIG_IGN does, and is not inherited by the commands that we start.
@@ -49,7 +37,7 @@ Status run_command(const Command& command, const Arguments& arguments) {
 }
 
 Status run(const Invocation& invocation) {
-  if (invocation.wish == Invocation::Wish::version) {
+  if (invocation.action == Invocation::Action::version) {
     print_line(fmt::format("harc {} (kernel {})", HARC_VERSION, kernel_name(default_kernel())));
     return Status::done;
   }
@@ -58,7 +46,7 @@ Status run(const Invocation& invocation) {
     return Status::done;
   }
   const Command& command = *invocation.command;
-  if (invocation.wish == Invocation::Wish::run) {
+  if (invocation.action == Invocation::Action::run) {
     const Arguments arguments(command, invocation.words);
     if (!arguments.has("help")) return run_command(command, arguments);
   }
@@ -87,7 +75,7 @@ Status guarded(const Invocation& invocation, Step step) {
 }
 
 Status run_program(const std::vector<std::string>& words) {
-  occupy_standard_streams();
+  io::occupy_standard_streams();
   turn_write_signals_into_errors();
   // Where a supervisor has left this ignored, the status of a --from-command would be discarded.
   std::signal(SIGCHLD, SIG_DFL);

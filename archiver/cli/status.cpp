@@ -1,8 +1,8 @@
 #include "archiver/cli/status.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "archiver/cli/console.h"
+#include "archiver/cli/terminal/console.h"
 
 namespace harc::cli {
 

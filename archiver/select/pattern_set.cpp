@@ -1,6 +1,6 @@
 #include "archiver/select/pattern_set.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <utility>

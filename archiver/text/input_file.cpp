@@ -1,46 +1,38 @@
 #include "archiver/text/input_file.h"
 
-#include <fcntl.h>
 #include <unistd.h>
 
-#include <cerrno>
-#include <cstdio>
-#include <cstdlib>
-#include <memory>
-#include <system_error>
-
-#include "core/base/error.h"
+#include "archiver/fs/spool.h"
 #include "core/base/escape.h"
 
 namespace harc {
 namespace {
 
-constexpr size_t kPieceBytes = size_t{128} << 10;
+constexpr size_t kReadBytes = size_t{128} << 10;
+
+long seek_in(const io::File& file, int64_t offset, int whence) {
+  return io::attempt(io::Call::seek, file.get(), "",
+                     [&] { return ::lseek(file.get(), offset, whence); });
+}
 
 }  // namespace
 
 InputFile::InputFile(const std::string& path)
-    : name_(path == "-" ? "standard input" : quote(path)),
-      descriptor_(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                              : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY)) {
-  if (descriptor_ < 0) fail();
-  start_ = ::lseek(descriptor_, 0, SEEK_CUR);
-}
-
-InputFile::~InputFile() {
-  ::close(descriptor_);
+    : name_(path == "-" ? "standard input" : quote(path)) {
+  io::or_fail("cannot read " + name_, [&] {
+    file_ = path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY);
+  });
+  start_ = seek_in(file_, 0, SEEK_CUR);
 }
 
 std::string_view InputFile::read() {
-  piece_.resize(kPieceBytes);
-  size_t filled = 0;
-  while (!at_end_ && filled < piece_.size()) {
-    const ssize_t got = ::read(descriptor_, &piece_[filled], piece_.size() - filled);
-    if (got < 0 && errno != EINTR) fail();
-    if (got > 0) filled += static_cast<size_t>(got);
-    at_end_ = got == 0;
-  }
-  return {piece_.data(), filled};
+  // A terminal would go on after the end that its user typed.
+  if (at_end_) return {};
+  buffer_.resize(kReadBytes);
+  const size_t filled =
+      io::or_fail("cannot read " + name_, [&] { return io::read(file_.get(), buffer_.span()); });
+  at_end_ = filled < kReadBytes;
+  return as_text(buffer_.view().first(filled));
 }
 
 std::string InputFile::read_rest() {
@@ -51,33 +43,18 @@ std::string InputFile::read_rest() {
 
 void InputFile::make_rewindable() {
   if (start_ >= 0) return;
-  const char* chosen = std::getenv("TMPDIR");
-  const std::string folder = chosen == nullptr || *chosen == '\0' ? "/tmp" : chosen;
-  const auto check = [&](bool succeeded) {
-    if (!succeeded) fail("cannot keep in " + quote(folder) + " a copy of");
-  };
-  std::string path = folder + "/harc-XXXXXX";
-  const int created = ::mkostemp(path.data(), O_CLOEXEC);
-  check(created >= 0);
-  const std::unique_ptr<FILE, void (*)(FILE*)> copy(::fdopen(created, "w"),
-                                                    [](FILE* file) { std::fclose(file); });
-  check(copy != nullptr && ::unlink(path.c_str()) == 0);
-  for (std::string_view piece = read(); !piece.empty(); piece = read()) {
-    check(std::fwrite(piece.data(), 1, piece.size(), copy.get()) == piece.size());
-  }
-  check(std::fflush(copy.get()) == 0 && ::dup3(::fileno(copy.get()), descriptor_, O_CLOEXEC) >= 0);
+  io::or_fail("cannot keep a temporary copy of " + name_, [&] {
+    io::File copy = open_scratch_file();
+    while (!at_end_) io::write(copy.get(), as_bytes(read()));
+    file_ = std::move(copy);
+  });
   start_ = 0;
   rewind();
 }
 
 void InputFile::rewind() {
-  if (::lseek(descriptor_, start_, SEEK_SET) < 0) fail();
+  io::or_fail("cannot read " + name_, [&] { io::must(seek_in(file_, start_, SEEK_SET), "seek"); });
   at_end_ = false;
-}
-
-void InputFile::fail(const std::string& action) const {
-  const std::string cause = std::generic_category().message(errno);
-  throw Error(Error::Kind::failed, action + " " + name_ + ": " + cause);
 }
 
 }  // namespace harc

@@ -5,17 +5,17 @@
 #include <string>
 #include <string_view>
 
+#include "archiver/fs/io.h"
+#include "core/base/buffer.h"
+
 namespace harc {
 
 // Every failure is thrown as Error (failed), with the file's name.
 class InputFile {
  public:
   explicit InputFile(const std::string& path);
-  InputFile(const InputFile&) = delete;
-  InputFile& operator=(const InputFile&) = delete;
-  ~InputFile();
 
-  // The next piece, valid until the next call. All but the last are full; then they are empty.
+  // The next bytes, valid until the next call. Empty only at the end.
   std::string_view read();
   std::string read_rest();
 
@@ -28,13 +28,11 @@ class InputFile {
   const std::string& name() const { return name_; }
 
  private:
-  [[noreturn]] void fail(const std::string& action = "cannot read") const;
-
   std::string name_;
-  int descriptor_;
-  int64_t start_ = 0;
+  io::File file_;
+  int64_t start_ = 0;  // Where reading began; negative if the file cannot seek.
   bool at_end_ = false;
-  std::string piece_;
+  Buffer buffer_;
 };
 
 }  // namespace harc

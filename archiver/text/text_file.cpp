@@ -1,6 +1,6 @@
 #include "archiver/text/text_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/error.h"
 

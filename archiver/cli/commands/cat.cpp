@@ -2,8 +2,8 @@
 #include "archiver/read/cat.h"
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/monitor.h"
 
 namespace harc::cli {
 namespace {
@@ -29,8 +29,8 @@ Command cat_command() {
           "byte is checked before it is written.",
       .operands = {archive_operand(), {"PATH", "The file's stored path, as harc list shows it"}},
       .options = {{"offset", 0, "N", "Skip the first N bytes; K, M and G are powers of 1024"},
-                  {"length", 0, "N", "Print at most N bytes"},
-                  base_dir_option()},
+                  {"length", 0, "N", "Print at most N bytes"}},
+      .groups = {reading_group()},
       .examples = {{"Get one file back", "harc cat photos.harc photos/cat.jpg >cat.jpg"},
                    {"Look at its first kilobyte",
                     "harc cat photos.harc photos/cat.jpg --length 1K | od -c"}},

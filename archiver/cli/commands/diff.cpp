@@ -1,12 +1,12 @@
 // harc diff: names each path that differs between an archive and another, or the disk.
 #include "archiver/backup/diff.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/monitor.h"
+#include "archiver/cli/terminal/wording.h"
 #include "core/base/escape.h"
 
 namespace harc::cli {
@@ -78,9 +78,9 @@ Command diff_command() {
                     Operand::Count::one_or_more}},
       .options = {{"disk", 0, "", "OTHER is a source, even if it is an archive"},
                   {"directory", 'C', "DIR", "Look for relative sources in this folder",
-                   Names::folder},
-                  base_dir_option(),
+                   PathKind::folder},
                   {"json", 0, "", "Print one JSON object for each difference"}},
+      .groups = {reading_group()},
       .examples = {{"See what has changed since a backup", "harc diff photos.harc photos/"},
                    {"Compare two backups", "harc diff photos.harc new.harc"}},
       .run = run_diff,

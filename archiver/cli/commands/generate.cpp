@@ -1,9 +1,9 @@
 // harc generate: prints the man page or a completion script. The build installs what it prints.
-#include "archiver/cli/arguments.h"
 #include "archiver/cli/commands.h"
-#include "archiver/cli/completions.h"
-#include "archiver/cli/console.h"
-#include "archiver/cli/man_page.h"
+#include "archiver/cli/manual/completions.h"
+#include "archiver/cli/manual/man_page.h"
+#include "archiver/cli/parse/arguments.h"
+#include "archiver/cli/terminal/console.h"
 
 namespace harc::cli {
 namespace {
@@ -28,7 +28,7 @@ Command generate_command() {
           "them in place already.",
       .operands = {{.name = "WHAT",
                     .help = "What to print",
-                    .names = Names::nothing,
+                    .path = PathKind::none,
                     .choices = {"man", "bash", "zsh", "fish"}}},
       .examples = {{"Read the manual without installing it", "harc generate man | man -l -"},
                    {"Turn on completion in this bash", "source <(harc generate bash)"}},

@@ -1,12 +1,12 @@
 // harc huffman decode: rebuilds a file from its header and body, and publishes it only once its
 // checksum is right.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/console.h"
 #include "archiver/cli/huffman/output_file.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/cli/terminal/wording.h"
 #include "archiver/text/text_file.h"
 #include "core/huffman/study/body.h"
 

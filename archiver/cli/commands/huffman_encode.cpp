@@ -1,13 +1,13 @@
 // harc huffman encode: writes a file as a readable header and a body of code words.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/console.h"
 #include "archiver/cli/huffman/counted_input.h"
 #include "archiver/cli/huffman/output_file.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/units.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/cli/terminal/units.h"
+#include "archiver/cli/terminal/wording.h"
 
 namespace harc::cli {
 namespace {

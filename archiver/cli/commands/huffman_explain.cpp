@@ -1,17 +1,17 @@
 // harc huffman explain: shows why some bytes compress as they do.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/console.h"
 #include "archiver/cli/huffman/counted_input.h"
 #include "archiver/cli/huffman/drawing.h"
-#include "archiver/cli/json.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/table.h"
-#include "archiver/cli/units.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/report/json.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/cli/terminal/table.h"
+#include "archiver/cli/terminal/units.h"
+#include "archiver/cli/terminal/wording.h"
 
 namespace harc::cli {
 namespace {

@@ -1,28 +1,29 @@
 // harc info: tells where an archive came from and where its space goes, from its index alone.
 #include "archiver/cli/commands.h"
-#include "archiver/cli/info/facts.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
+#include "archiver/cli/info/archive_info.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/monitor.h"
 #include "archiver/read/listing.h"
 
 namespace harc::cli {
 namespace {
 
-Facts gather_facts(const ReadOptions& options, Report& report) {
-  Facts facts{.archive = options.archive};
+ArchiveInfo gather_info(const ReadOptions& options, Report& report) {
+  ArchiveInfo info{.archive = options.archive};
   Listing listing(options, {}, report);
   while (const std::optional<ListedEntry> listed = listing.next()) {
     const format::Entry& entry = listed->entry;
-    if (entry.status != format::Status::ok) facts.troubled.push_back(entry);
+    if (entry.status != format::Status::ok) info.troubled.push_back(entry);
     if (entry.is_present() && entry.has_content()) {
-      facts.usage.add_file(entry.path, entry.size, listed->stored_bytes);
+      info.usage.add_file(entry.path, entry.size, listed->stored_bytes);
     }
   }
-  facts.archive_bytes = listing.archive_bytes();
-  facts.summary = listing.summary();
-  facts.origin = listing.origin();
-  facts.base_paths = listing.locate_bases();
-  return facts;
+  info.archive_bytes = listing.archive_bytes();
+  info.summary = listing.summary();
+  info.origin = listing.origin();
+  info.base_paths = listing.locate_bases();
+  return info;
 }
 
 Status run_info(const Arguments& arguments) {
@@ -35,11 +36,11 @@ Status run_info(const Arguments& arguments) {
       log(problem);
     }
   };
-  const Facts facts = gather_facts(options, report);
+  const ArchiveInfo info = gather_info(options, report);
   if (monitor.wants_json()) {
-    print_line(facts_as_json(facts).dump());
+    print_line(info_as_json(info).dump());
   } else {
-    print(facts_as_text(facts, arguments.has("verbose")));
+    print(info_as_text(info, arguments.has("verbose")));
   }
   return monitor.finish();
 }
@@ -55,7 +56,8 @@ Command info_command() {
           "was skipped or changed. Charts its space by folder and by file type; --verbose shows "
           "every row. Only the index is read, so this is no substitute for harc verify.",
       .operands = {archive_operand()},
-      .options = {base_dir_option(), json_option()},
+      .options = {json_option()},
+      .groups = {reading_group()},
       .examples = {{"See what makes a backup large", "harc info photos.harc"}},
       .run = run_info,
   };

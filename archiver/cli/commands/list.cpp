@@ -1,11 +1,12 @@
 // harc list: prints an archive's entries, one a line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/options/selection.h"
+#include "archiver/cli/report/monitor.h"
 #include "archiver/read/listing.h"
 #include "core/base/escape.h"
 
@@ -131,8 +132,8 @@ Command list_command() {
                   {"null", '0', "", "Print raw names, each ending in NUL"},
                   include_option(),
                   exclude_option(),
-                  base_dir_option(),
                   {"json", 0, "", "Print one JSON object a line"}},
+      .groups = {reading_group()},
       .examples = {{"See everything, with details", "harc list -l photos.harc"},
                    {"Find a file", "harc list photos.harc --include 'cat*'"}},
       .run = run_list,

@@ -1,15 +1,38 @@
 // harc pack: saves sources in one archive.
 #include "archiver/pack/pack.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/pack_options.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/guards.h"
+#include "archiver/cli/options/increments.h"
+#include "archiver/cli/options/sources.h"
+#include "archiver/cli/options/writing.h"
+#include "archiver/cli/report/monitor.h"
 #include "archiver/write/output.h"
 
 namespace harc::cli {
 namespace {
+
+std::vector<OptionGroup> pack_groups() {
+  std::vector<OptionGroup> groups{source_group(), exclusion_group(), increment_group()};
+  for (OptionGroup& group : writing_groups()) groups.push_back(std::move(group));
+  groups.push_back(guard_group());
+  return groups;
+}
+
+PackOptions pack_options(const Arguments& arguments) {
+  PackOptions options{.dry_run = arguments.has("dry-run")};
+  apply_writing_options(arguments, options);
+  apply_increment_options(arguments, options);
+  apply_guard_options(arguments, options);
+  options.source = source_options(arguments);
+  // Before any list is read, since a wrong command line outranks whatever is on the disk.
+  check_options(options);
+  options.source.excludes = chosen_excludes(arguments);
+  return options;
+}
 
 std::string summary_of(const PackResult& result, bool dry_run) {
   const std::string amount = describe_amount(result.entries, result.bytes);
@@ -59,7 +82,11 @@ Command pack_command() {
           "harc archive, but any other file only with --force.",
       .operands = {{"SOURCE", "A folder or a file", Operand::Count::any},
                    {"ARCHIVE", "The archive to write, or - for standard output"}},
-      .options = pack_option_table(),
+      .options = {{"dry-run", 'n', "",
+                   "Only list what would be packed; -v adds what is excluded, and why"},
+                  stats_option(),
+                  json_option()},
+      .groups = pack_groups(),
       .examples = {{"Save a folder", "harc pack photos/ photos.harc"},
                    {"Leave some files out", "harc pack --exclude '*.tmp' photos/ photos.harc"},
                    {"Store only what has changed",

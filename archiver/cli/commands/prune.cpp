@@ -1,14 +1,15 @@
 // harc prune: deletes old archives, and says why each one stays or goes.
 #include "archiver/backup/prune.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/console.h"
-#include "archiver/cli/json.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/units.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/json.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/cli/terminal/units.h"
+#include "archiver/cli/terminal/wording.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 
@@ -152,14 +153,14 @@ Command prune_command() {
           "weeks, months and years without an archive do not count.\n"
           "These always stay: the newest archive, the newest without omissions, every base that "
           "a kept archive or a running harc pack needs, and any file that is no sound archive.",
-      .operands = {{"FOLDER", "Where the archives are", Operand::Count::one, Names::folder}},
+      .operands = {{"FOLDER", "Where the archives are", Operand::Count::one, PathKind::folder}},
       .options = {{"keep-last", 0, "N", "Keep the N newest archives"},
                   {"keep-daily", 0, "N", "Keep the newest of each of N days"},
                   {"keep-weekly", 0, "N", "Keep the newest of each of N weeks"},
                   {"keep-monthly", 0, "N", "Keep the newest of each of N months"},
                   {"keep-yearly", 0, "N", "Keep the newest of each of N years"},
                   {"label", 0, "NAME", "Prune only the series with this label"},
-                  {"series-of", 0, "ARCHIVE", "Prune only this archive's series", Names::file},
+                  {"series-of", 0, "ARCHIVE", "Prune only this archive's series", PathKind::file},
                   base_dir_option(),
                   {"dry-run", 'n', "", "Only say what would be deleted"},
                   {"json", 0, "", "Print one JSON object for each archive"}},

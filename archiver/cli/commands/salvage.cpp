@@ -1,12 +1,13 @@
 // harc salvage: writes a sound archive from what survives of a damaged one.
 #include "archiver/salvage/salvage.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
-#include "archiver/cli/wording.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/monitor.h"
+#include "archiver/cli/terminal/wording.h"
 #include "archiver/write/output.h"
 
 namespace harc::cli {
@@ -55,9 +56,9 @@ Command salvage_command() {
       .operands = {archive_operand(),
                    {"NEW_ARCHIVE", "The archive to write, or - for standard output"}},
       .options = {{"force", 'f', "", "Replace NEW_ARCHIVE if it exists"},
-                  base_dir_option(),
                   no_sync_option(),
                   json_option()},
+      .groups = {reading_group()},
       .examples = {{"Rescue an archive", "harc salvage photos.harc rescued.harc"}},
       .run = run_salvage,
   };

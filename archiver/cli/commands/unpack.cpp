@@ -1,11 +1,13 @@
 // harc unpack: restores an archive, or part of it, under one folder.
 #include "archiver/unpack/unpack.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/options/selection.h"
+#include "archiver/cli/report/monitor.h"
 
 namespace harc::cli {
 namespace {
@@ -56,23 +58,23 @@ Command unpack_command() {
           "can simply be run again.",
       .operands = {archive_operand(),
                    {"DEST", "Where to restore; created if missing (default: the current folder)",
-                    Operand::Count::optional, Names::folder}},
+                    Operand::Count::optional, PathKind::folder}},
       .options =
           {
-              {"only", 0, "PATH", "Take only this stored path and all below it", Names::file, true},
+              only_option(),
               include_option(),
               exclude_option(),
               {"strip-components", 0, "N", "Drop the first N names of each path"},
-              {"directory", 'C', "DIR", "Another way to name DEST", Names::folder},
+              {"directory", 'C', "DIR", "Another way to name DEST", PathKind::folder},
               {"overwrite", 0, "", "Replace existing files that differ"},
               {"ownership-by-name", 0, "", "Find owners and groups by name, not by number"},
               {"no-owner", 0, "", "Do not restore owners"},
-              base_dir_option(),
               no_sync_option(),
               {"dry-run", 'n', "", "Only list what would be restored"},
               stats_option(),
               json_option(),
           },
+      .groups = {reading_group()},
       .examples = {{"Restore everything", "harc unpack photos.harc restored/"},
                    {"Restore one file", "harc unpack photos.harc one/ --only photos/cat.jpg"},
                    {"Restore by pattern, without the top folder",

@@ -1,11 +1,12 @@
 // harc verify: checks archives, one after another, and goes on after a bad one.
 #include "archiver/read/verify.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
-#include "archiver/cli/monitor.h"
-#include "archiver/cli/shared_options.h"
+#include "archiver/cli/options/common.h"
+#include "archiver/cli/options/reading.h"
+#include "archiver/cli/report/monitor.h"
 #include "core/base/escape.h"
 
 namespace harc::cli {
@@ -60,9 +61,8 @@ Command verify_command() {
           "Decodes and checks every byte of each archive, and all that an increment needs from "
           "its bases. Names each file that could not be restored.",
       .operands = {{"ARCHIVE", "An archive, or - for standard input", Operand::Count::one_or_more}},
-      .options = {base_dir_option(),
-                  stats_option(),
-                  {"json", 0, "", "Print one JSON object for each archive"}},
+      .options = {stats_option(), {"json", 0, "", "Print one JSON object for each archive"}},
+      .groups = {reading_group()},
       .examples = {{"Check every archive in a folder", "harc verify ./*.harc"}},
       .run = run_verify,
   };

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "archiver/cli/arguments.h"
+#include "archiver/cli/parse/arguments.h"
 #include "archiver/text/input_file.h"
 #include "core/huffman/study/header.h"
 

@@ -1,11 +1,11 @@
 #include "archiver/cli/huffman/drawing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "archiver/cli/console.h"
-#include "archiver/cli/units.h"
+#include "archiver/cli/terminal/console.h"
+#include "archiver/cli/terminal/units.h"
 
 namespace harc::cli {
 namespace {

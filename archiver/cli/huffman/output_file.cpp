@@ -1,8 +1,8 @@
 #include "archiver/cli/huffman/output_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "archiver/cli/console.h"
+#include "archiver/cli/terminal/console.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 

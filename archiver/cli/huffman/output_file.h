@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "archiver/cli/arguments.h"
+#include "archiver/cli/parse/arguments.h"
 #include "archiver/write/output.h"
 
 namespace harc::cli {

@@ -22,13 +22,13 @@ std::string type_of(std::string_view path) {
   return std::string(name.substr(dot));
 }
 
-std::vector<Usage> largest_first(const std::map<std::string, Usage>& sums) {
-  std::vector<Usage> usages;
+std::vector<SpaceShare> largest_first(const std::map<std::string, SpaceShare>& sums) {
+  std::vector<SpaceShare> usages;
   for (const auto& [name, usage] : sums) {
     usages.push_back(usage);
     usages.back().name = name.empty() ? "." : name;
   }
-  std::ranges::stable_sort(usages, std::greater(), [](const Usage& usage) {
+  std::ranges::stable_sort(usages, std::greater(), [](const SpaceShare& usage) {
     return std::pair(usage.stored_bytes, usage.bytes);
   });
   return usages;
@@ -36,7 +36,7 @@ std::vector<Usage> largest_first(const std::map<std::string, Usage>& sums) {
 
 }  // namespace
 
-void Usage::add(const Usage& more) {
+void SpaceShare::add(const SpaceShare& more) {
   files += more.files;
   bytes += more.bytes;
   stored_bytes += more.stored_bytes;
@@ -51,21 +51,21 @@ void SpaceUsage::add_file(std::string_view path, uint64_t bytes, uint64_t stored
   if (!common_folder_) common_folder_ = folder;
   while (!format::is_at_or_below(folder, *common_folder_)) {
     // All files so far lie in one child of the new common folder.
-    Usage so_far;
+    SpaceShare so_far;
     for (const auto& [name, usage] : std::exchange(folders_, {})) so_far.add(usage);
     folders_[*common_folder_] = so_far;
     common_folder_->resize(format::parent_of(*common_folder_).size());
   }
-  const Usage file{.files = 1, .bytes = bytes, .stored_bytes = stored_bytes};
+  const SpaceShare file{.files = 1, .bytes = bytes, .stored_bytes = stored_bytes};
   folders_[child_towards(folder)].add(file);
   types_[type_of(path)].add(file);
 }
 
-std::vector<Usage> SpaceUsage::by_folder() const {
+std::vector<SpaceShare> SpaceUsage::by_folder() const {
   return largest_first(folders_);
 }
 
-std::vector<Usage> SpaceUsage::by_type() const {
+std::vector<SpaceShare> SpaceUsage::by_type() const {
   return largest_first(types_);
 }
 

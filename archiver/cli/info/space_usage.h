@@ -10,13 +10,13 @@
 
 namespace harc::cli {
 
-struct Usage {
+struct SpaceShare {
   std::string name;
   uint64_t files = 0;
   uint64_t bytes = 0;
   uint64_t stored_bytes = 0;
 
-  void add(const Usage& more);
+  void add(const SpaceShare& more);
 };
 
 class SpaceUsage {
@@ -25,11 +25,11 @@ class SpaceUsage {
 
   // These give the largest first. The folders are the children of the deepest one that holds
   // every file, since a chart of that one alone would say nothing; its own files go under its name.
-  std::vector<Usage> by_folder() const;
-  std::vector<Usage> by_type() const;  // By extension, such as ".txt".
+  std::vector<SpaceShare> by_folder() const;
+  std::vector<SpaceShare> by_type() const;  // By extension, such as ".txt".
 
  private:
-  using Sums = std::map<std::string, Usage>;
+  using Sums = std::map<std::string, SpaceShare>;
 
   std::string child_towards(std::string_view folder) const;
 

@@ -66,6 +66,10 @@ TEST_F(CommandLine, AWrongOneGetsStatusTwoAndItsCauseWhateverIsOnTheDisk) {
            {"pack a b -X absent --since c --reuse d", "exclude each other"},
            {"pack --require absent --stdin-name ../a b", "cannot be the name"},
            {"pack a b --forc", "did you mean --force?"},
+           {"pack a b --labe", "did you mean --label?"},
+           {"pack a b --ex=c", "unknown option '--ex'"},
+           {"pack a b -nC", "-nC needs a value"},
+           {"pack a b -:", "unknown option '-:'"},
            {"pack a b -nZ", "unknown option '-Z'"},
            {"-q pakc a b", "did you mean 'harc pack'"},
            {"pack a", "name what to pack"},
@@ -84,6 +88,14 @@ TEST_F(CommandLine, OptionsMayStandAnywhereAndOperandsAreLiteral) {
   for (const char* name : {"-v", "[a,b]", "--", "x=y"}) folder.write(name, name);
   EXPECT_THAT(shell("harc -j1 pack '[a,b]' --no-sync x=y -- -v -- out.harc && harc list out.harc"),
               prints("--\n-v\n[a,b]\nx=y\n"));
+}
+
+TEST_F(CommandLine, BracketsAndPosixlyCorrectChangeNothing) {
+  for (const char* name : {"[[aa]]/[a]", "[[aa]]/a]", "[a]/other"}) folder.write(name, name);
+  EXPECT_THAT(shell("POSIXLY_CORRECT=1 harc pack '[[aa]]' - --exclude '[[aa]]' --label '[[aa]]' |"
+                    "tee a.harc | harc list -"),
+              prints("[[aa]]\n[[aa]]/[a]\n"));
+  EXPECT_THAT(shell("harc info --json a.harc").out, HasSubstr(R"("label":"[[aa]]")"));
 }
 
 TEST_F(CommandLine, AnOptionsValueIsNeverTakenForAnythingElse) {

@@ -1,0 +1,27 @@
+// What `harc info` has learnt about an archive, and its two forms of output.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "archiver/cli/info/space_usage.h"
+#include "archiver/cli/report/json.h"
+#include "core/format/summary.h"
+
+namespace harc::cli {
+
+struct ArchiveInfo {
+  std::string archive;
+  uint64_t archive_bytes = 0;
+  format::Summary summary;
+  format::Origin origin;
+  std::vector<std::string> base_paths;  // One for each of summary.bases; empty if not found.
+  std::vector<format::Entry> troubled;  // Those whose status is not ok.
+  SpaceUsage usage;
+};
+
+// Long lists and charts are cut short unless `complete`.
+std::string info_as_text(const ArchiveInfo& info, bool complete);
+Json info_as_json(const ArchiveInfo& info);
+
+}  // namespace harc::cli

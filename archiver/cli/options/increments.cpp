@@ -1,0 +1,21 @@
+#include "archiver/cli/options/increments.h"
+
+#include "archiver/cli/options/reading.h"
+
+namespace harc::cli {
+
+OptionGroup increment_group() {
+  return {
+      "Building on an earlier archive",
+      {{"since", 0, "BASE", "Make an increment, with only what BASE's chain lacks", PathKind::file},
+       {"reuse", 0, "PREVIOUS", "Copy unchanged files' blocks from this archive", PathKind::file},
+       base_dir_option()}};
+}
+
+void apply_increment_options(const Arguments& arguments, PackOptions& options) {
+  options.since = arguments.value("since");
+  options.reuse = arguments.value("reuse");
+  options.base_directories = arguments.values("base-dir");
+}
+
+}  // namespace harc::cli
