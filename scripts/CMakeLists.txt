@@ -4,7 +4,7 @@ file(GLOB programs CONFIGURE_DEPENDS harc-*)
 file(GLOB units CONFIGURE_DEPENDS systemd/*.service systemd/*.timer)
 install(PROGRAMS ${programs} TYPE BIN)
 install(FILES ${units} DESTINATION lib/systemd/system)
-file(GLOB readme CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
+file(GLOB readme CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/*.md)
 install(FILES ${readme} TYPE DOC)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 
