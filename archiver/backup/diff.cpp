@@ -1,8 +1,8 @@
 #include "archiver/backup/diff.h"
 
+#include "archiver/archive/archive_file.h"
 #include "archiver/backup/disk_comparison.h"
 #include "archiver/fs/paths.h"
-#include "archiver/read/archive_file.h"
 #include "archiver/run/threads.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"

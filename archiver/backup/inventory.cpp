@@ -1,7 +1,8 @@
 #include "archiver/backup/inventory.h"
 
+#include "archiver/archive/archive_file.h"
 #include "archiver/fs/metadata.h"
-#include "archiver/read/archive_file.h"
+#include "archiver/fs/partial_name.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
 

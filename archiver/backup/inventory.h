@@ -2,7 +2,7 @@
 // archives do not.
 #pragma once
 
-#include "archiver/read/folder.h"
+#include "archiver/archive/folder.h"
 
 namespace harc {
 

@@ -37,13 +37,12 @@ void StoredTree::advance() {
   } while (!upcoming_->entry.is_present());
 
   format::Entry& entry = upcoming_->entry;
-  if (entry.type != format::EntryType::file) return;
-  if (entry.leads_group) {
-    leaders_[entry.path] = {entry.size, upcoming_->content_hash, entry.attributes};
-  } else if (const auto leader = leaders_.find(entry.leader); leader != leaders_.end()) {
-    entry.size = leader->second.size;
-    entry.attributes = leader->second.attributes;
-    upcoming_->content_hash = leader->second.content_hash;
+  if (entry.leads_group)
+    leaders_.note(entry, {entry.size, upcoming_->content_hash, entry.attributes});
+  if (const Shared* leader = follows_leader(entry) ? leaders_.of(entry) : nullptr) {
+    entry.size = leader->size;
+    entry.attributes = leader->attributes;
+    upcoming_->content_hash = leader->content_hash;
   }
 }
 

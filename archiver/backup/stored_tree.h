@@ -2,8 +2,7 @@
 // look-ahead for merging. Every name of a hard-linked file carries the file's hash and attributes.
 #pragma once
 
-#include <map>
-
+#include "archiver/read/hard_links.h"
 #include "archiver/read/listing.h"
 
 namespace harc {
@@ -38,7 +37,7 @@ class StoredTree {
   Relay relay_;
   Listing listing_;
   std::optional<ListedEntry> upcoming_;
-  std::map<std::string, Shared> leaders_;
+  LeaderFacts<Shared> leaders_;
 };
 
 }  // namespace harc

@@ -4,8 +4,11 @@
 
 namespace harc {
 
-FileSource::FileSource(io::File file) : file_(std::move(file)), status_(io::stat(file_.get())) {
-  if (S_ISREG(status_.st_mode) && ::lseek(file_.get(), 0, SEEK_CUR) == 0) size_ = status_.st_size;
+FileSource::FileSource(io::File file, Start start)
+    : file_(std::move(file)), status_(io::stat(file_.get())) {
+  if (S_ISREG(status_.st_mode) &&
+      (start == Start::beginning || ::lseek(file_.get(), 0, SEEK_CUR) == 0))
+    size_ = status_.st_size;
 }
 
 size_t FileSource::read_at(uint64_t offset, MutableBytes into) const {

@@ -6,11 +6,13 @@
 
 namespace harc {
 
-// A regular file has the size that it had when it was opened. Anything else is read as a pipe, and
-// so is a file that someone has already read from, as standard input may be.
+// A regular file has the size that it had when it was opened. Anything else is read as a pipe.
 class FileSource final : public ByteSource {
  public:
-  explicit FileSource(io::File file);
+  // Standard input may be a file that someone has read a part of. The rest then counts as a pipe.
+  enum class Start { beginning, current_position };
+
+  explicit FileSource(io::File file, Start start = Start::beginning);
 
   std::optional<uint64_t> size() const override { return size_; }
   size_t read_at(uint64_t offset, MutableBytes into) const override;

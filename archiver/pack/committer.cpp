@@ -1,5 +1,7 @@
 #include "archiver/pack/committer.h"
 
+#include "archiver/read/row_status.h"
+
 #include "archiver/pack/batcher.h"
 
 namespace harc {

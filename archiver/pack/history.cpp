@@ -30,8 +30,8 @@ bool is_same_inode(const Entry& row, const io::Stat& status) {
 History::History(const PackOptions& options, Report& report) {
   const bool is_base = !options.since.empty();
   const std::string& path = is_base ? options.since : options.reuse;
-  folders_ = options.base_directories;
-  folders_.insert(folders_.begin(), folder_of(path));
+  reading_.base_directories = options.base_directories;
+  reading_.base_directories.insert(reading_.base_directories.begin(), folder_of(path));
   damage_.on_problem = [&report, path, is_base,
                         told = std::set<std::string>()](const Problem& problem) mutable {
     if (is_base)
@@ -43,7 +43,7 @@ History::History(const PackOptions& options, Report& report) {
   open(path, is_base, report);
   number_bases(is_base);
   // What is only copied from needs no name while it is open.
-  if (!is_base && chain_->list().size() == 1) ::flock(file_->descriptor(), LOCK_UN);
+  if (!is_base && chain_->list().size() == 1) ::flock(archive_->file().descriptor(), LOCK_UN);
   upcoming_ = by_path_->next();
 }
 
@@ -67,10 +67,10 @@ void History::open(const std::string& path, bool is_base, Report& report) {
       throw Error(is_base ? Error::Kind::invalid : Error::Kind::failed,
                   quote(path) + " was pruned or replaced just now");
     }
-    file_ = std::make_shared<ArchiveFile>(std::move(*file));
-    folders_.push_back(folder_of(follow_links(path)));
+    reading_.base_directories.push_back(folder_of(follow_links(path)));
+    archive_ = std::make_shared<Archive>(std::move(*file), reading_, damage_);
   });
-  by_path_.emplace(file_, folders_, Care::quick, damage_);
+  by_path_.emplace(archive_, CheckLevel::quick, damage_);
   if (summary().is_reproducible()) {
     throw Error(Error::Kind::failed,
                 quote(path) + " was made with --reproducible, so it cannot be a base or be reused");
@@ -78,14 +78,15 @@ void History::open(const std::string& path, bool is_base, Report& report) {
 }
 
 void History::number_bases(bool is_base) {
-  std::vector<format::Base> bases{{summary().identity, file_name_of(follow_links(file_->path()))}};
+  std::vector<format::Base> bases{
+      {summary().identity, file_name_of(follow_links(archive_->file().path()))}};
   numbers_ = {1};
   for (const format::Base& base : summary().bases) {
     if (summary().needs(base)) bases.push_back(base);
     numbers_.push_back(summary().needs(base) ? static_cast<uint32_t>(bases.size()) : UINT32_MAX);
   }
-  chain_ = std::make_unique<Bases>(std::move(bases), folders_);
-  chain_->supply(1, {file_->path(), io::id_of(file_->status()), summary()});
+  chain_ = std::make_unique<Bases>(std::move(bases), reading_);
+  chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
   for (uint32_t number = 2; number <= chain_->list().size(); ++number) {
     if (chain_->is_whole(number)) continue;
     const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
@@ -93,16 +94,17 @@ void History::number_bases(bool is_base) {
                                     ? chain_->missing_message(number)
                                     : "its base " + quote(copies[0].path) + " has lost its end";
     if (is_base)
-      throw Error(Error::Kind::invalid, "cannot build on " + quote(file_->path()) + ": " + trouble);
+      throw Error(Error::Kind::invalid,
+                  "cannot build on " + quote(archive_->file().path()) + ": " + trouble);
     damage_.problem(ProblemKind::missing_base, "", trouble);
   }
 }
 
 std::optional<Previous> History::previous_of(const Found& file) {
   std::optional<Row> row = row_at(file.path);
-  Reader* reader = &*by_path_;
+  RowCursor* reader = &*by_path_;
   if (row && !row->entry->leader.empty()) {
-    if (!by_lookup_) by_lookup_.emplace(file_, folders_, Care::quick, damage_);
+    if (!by_lookup_) by_lookup_.emplace(archive_, CheckLevel::quick, damage_);
     reader = &*by_lookup_;
     row = reader->find(row->entry->leader);
   }
@@ -129,7 +131,6 @@ void History::add_row(const Row& row, const Found& file, Previous& previous) {
   for (Extent extent : entry.extents) {
     if (extent.is_data()) {
       format::BlockRef& block = extent.block;
-      if (block.base == 0) block.offset += row.segment->data_offset;
       block.base = block.base < numbers_.size() ? numbers_[block.base] : UINT32_MAX;
       if (block.base != 1 && !chain_->holds(extent)) extent.kind = Extent::Kind::lost;
     }
@@ -165,9 +166,9 @@ std::optional<Row> History::row_by_inode(const io::Stat& status) {
 }
 
 void History::index_inodes() {
-  if (!by_lookup_) by_lookup_.emplace(file_, folders_, Care::quick, damage_);
+  if (!by_lookup_) by_lookup_.emplace(archive_, CheckLevel::quick, damage_);
   inodes_.emplace();
-  const std::unique_ptr<SegmentSource> source = open_file_source(file_, Care::quick, damage_);
+  const std::unique_ptr<SegmentCursor> source = archive_->segments(CheckLevel::quick, damage_);
   while (const std::shared_ptr<const Segment> segment = source->next()) {
     const size_t before = inodes_->size();
     for (const Entry& row : segment->page.rows) {

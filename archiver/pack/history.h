@@ -4,7 +4,7 @@
 #pragma once
 
 #include "archiver/pack/found.h"
-#include "archiver/read/reader.h"
+#include "archiver/read/row_cursor.h"
 
 namespace harc {
 
@@ -22,9 +22,9 @@ class History {
   // that is reproducible, or an increment's base that is not whole or lacks bases of its own.
   History(const PackOptions& options, Report& report);
 
-  const format::Summary& summary() const { return by_path_->summary(); }
+  const format::Summary& summary() const { return archive_->summary(); }
   Bases& chain() const { return *chain_; }
-  const std::vector<std::string>& folders() const { return folders_; }
+  const ReadOptions& reading() const { return reading_; }
 
   // Paths must come in the archive's order. A file is found under its path, or by its inode if
   // it was renamed. Never by its hash alone, which another user could forge.
@@ -39,14 +39,14 @@ class History {
   void add_row(const Row& row, const Found& file, Previous& previous);
 
   Report damage_;
-  std::shared_ptr<const ArchiveFile> file_;
-  std::vector<std::string> folders_;
+  std::shared_ptr<const Archive> archive_;
+  ReadOptions reading_;  // With every folder that a base may lie in.
   std::unique_ptr<Bases> chain_;
   std::vector<uint32_t> numbers_;  // In the chain, for each base number in the earlier archive.
 
-  std::optional<Reader> by_path_;
+  std::optional<RowCursor> by_path_;
   std::optional<Row> upcoming_;
-  std::optional<Reader> by_lookup_;
+  std::optional<RowCursor> by_lookup_;
   std::optional<std::vector<std::pair<uint64_t, uint32_t>>> inodes_;  // To segment numbers.
   std::vector<format::Key> segment_keys_;
 };

@@ -11,6 +11,7 @@
 #include "archiver/pack/guards.h"
 #include "archiver/pack/identity.h"
 #include "archiver/pack/walker.h"
+#include "archiver/read/row_status.h"
 #include "archiver/read/verify.h"
 #include "archiver/run/pipeline.h"
 #include "archiver/run/threads.h"
@@ -109,11 +110,10 @@ void read_back(const PartialFile& file, const Target& target, const History* bas
                     (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
   };
   auto archive = io::or_fail("cannot read back " + target.name, [&] {
-    return std::make_shared<ArchiveFile>(io::duplicate(file.descriptor()), file.path());
+    return std::make_shared<Archive>(ArchiveFile(io::duplicate(file.descriptor()), file.path()),
+                                     base != nullptr ? base->reading() : ReadOptions(), findings);
   });
-  Reader reader(std::move(archive), base != nullptr ? base->folders() : std::vector<std::string>(),
-                Care::thorough, findings);
-  verify(reader, threads, findings);
+  verify(std::move(archive), threads, findings);
 }
 
 }  // namespace

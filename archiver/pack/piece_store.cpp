@@ -20,7 +20,9 @@ ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
 }  // namespace
 
 PieceStore::PieceStore(const PackContext& context)
-    : context_(context), encoder_(default_kernel(), context.options.level) {}
+    : context_(context), encoder_(default_kernel(), context.options.level) {
+  if (context.chain != nullptr) earlier_.emplace(*context.chain);
+}
 
 void PieceStore::begin(Batch& batch, bool solid) {
   batch_ = &batch;
@@ -59,7 +61,7 @@ Extent PieceStore::store(MutableBytes piece, bool sparse, const Extent* previous
 std::optional<Extent> PieceStore::adopt(const Extent& previous, std::string_view path) {
   if (context_.is_increment() || !previous.is_data()) return previous;
   std::optional<Extent> extent;
-  if (const std::optional<Damage> damage = catch_damage([&] { extent = copy(previous); })) {
+  if (const std::optional<Damage> damage = damage_in([&] { extent = copy(previous); })) {
     context_.report.problem(ProblemKind::notice, path,
                             "it is read again from the source: " + damage->detail);
   }
@@ -67,27 +69,15 @@ std::optional<Extent> PieceStore::adopt(const Extent& previous, std::string_view
 }
 
 Extent PieceStore::copy(const Extent& previous) {
+  if (!solid_) {
+    BlockCopier copier(*earlier_, BlockCopier::Policy::reuse);
+    if (const std::optional<Extent> copied = copier.copy(previous, nullptr, batch_->data))
+      return *copied;
+  }
   Extent extent = previous;
-  std::optional<ByteView> piece = decoder_.recall(previous);
-  if (!piece) {
-    context_.chain->read(previous, stored_, [&](const Extent& located, ByteView stored) {
-      if (solid_ || located.block.shared_bytes != 0) {
-        // A shared block may hold files that are gone by now, so it is never copied as it is.
-        piece = decoder_.decode(located, stored);
-        return;
-      }
-      if (!format::block_is_intact(stored, located.checksum_seed()))
-        format::throw_damaged("a block fails its checksum");
-      extent = located;
-      extent.block = {.offset = batch_->data.size(), .stored_bytes = located.block.stored_bytes};
-      batch_->data.append(stored);
-    });
-  }
-  if (piece) {
-    recoded_.clear();
-    recoded_.append(*piece);
-    encode(extent, close_gaps(recoded_.span(), extent.gaps));
-  }
+  recoded_.clear();
+  recoded_.append(earlier_->read(previous));
+  encode(extent, close_gaps(recoded_.span(), extent.gaps));
   return extent;
 }
 

@@ -2,8 +2,8 @@
 // archive that is reused, or left in a base. One for each thread.
 #pragma once
 
+#include "archiver/archive/block_copier.h"
 #include "archiver/pack/batch.h"
-#include "archiver/read/piece_reader.h"
 
 namespace harc {
 
@@ -28,11 +28,10 @@ class PieceStore {
 
   const PackContext& context_;
   format::BlockEncoder encoder_;
-  PieceDecoder decoder_;
+  std::optional<PieceReader> earlier_;  // Reads from the chain, if there is one.
   Batch* batch_ = nullptr;
   bool solid_ = false;
   Buffer shared_;
-  Buffer stored_;
   Buffer recoded_;
 };
 

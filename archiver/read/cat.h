@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "archiver/read/read_options.h"
+#include "archiver/archive/read_options.h"
 #include "archiver/run/report.h"
 #include "core/base/bytes.h"
 

@@ -1,5 +1,6 @@
 #include "archiver/read/listing.h"
 
+#include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
 
 namespace harc {
@@ -25,10 +26,12 @@ uint64_t stored_share(const format::Extent& extent) {
 
 struct Listing::State {
   State(const ReadOptions& options, const Selection& selection, Report& to)
-      : report(to), reader(options, Care::quick, to), rows(reader, selection, false, to) {}
+      : report(to),
+        cursor(open_archive(options, to), CheckLevel::quick, to),
+        rows(cursor, selection, nullptr, to) {}
 
   Report& report;
-  Reader reader;
+  RowCursor cursor;
   SelectedRows rows;
 };
 
@@ -65,21 +68,21 @@ std::optional<ListedEntry> Listing::next() {
 }
 
 const format::Summary& Listing::summary() const {
-  return state_->reader.summary();
+  return state_->cursor.summary();
 }
 
 const format::Origin& Listing::origin() const {
-  return state_->reader.source().origin();
+  return state_->cursor.origin();
 }
 
 uint64_t Listing::archive_bytes() const {
-  return state_->reader.source().archive_bytes();
+  return state_->cursor.archive_bytes();
 }
 
 std::vector<std::string> Listing::locate_bases() const {
   std::vector<std::string> paths;
   for (uint32_t number = 1; number <= summary().bases.size(); ++number) {
-    const std::vector<ArchiveInFolder> copies = state_->reader.bases().find_all(number);
+    const std::vector<ArchiveInFolder> copies = state_->cursor.archive()->bases().find_all(number);
     paths.push_back(copies.empty() ? std::string() : copies[0].path);
   }
   return paths;

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "archiver/read/read_options.h"
+#include "archiver/archive/read_options.h"
 #include "archiver/run/report.h"
 #include "core/format/summary.h"
 

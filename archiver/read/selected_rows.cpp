@@ -1,21 +1,24 @@
 #include "archiver/read/selected_rows.h"
 
+#include "archiver/read/row_status.h"
+
 namespace harc {
 
 using format::Entry;
 using format::PathOrder;
 
-SelectedRows::SelectedRows(Reader& reader, const Selection& selection, bool for_restoring,
-                           Report& report)
-    : reader_(reader), report_(report), for_restoring_(for_restoring) {
+SelectedRows::SelectedRows(RowCursor& cursor, const Selection& selection,
+                           ContentFinder* for_restoring, Report& report)
+    : cursor_(cursor), report_(report), for_restoring_(for_restoring) {
   for (const std::string& given : selection.only) {
     if (given.empty()) throw Error(Error::Kind::usage, "an empty path selects nothing");
     only_.push_back({given, format::normalize(given)});
     std::string_view stop = only_.back().path;
     stops_.emplace_back(stop);
-    while (for_restoring && !stop.empty()) stops_.emplace_back(stop = format::parent_of(stop));
+    while (for_restoring != nullptr && !stop.empty())
+      stops_.emplace_back(stop = format::parent_of(stop));
   }
-  std::ranges::sort(only_, PathOrder{}, &Wish::path);
+  std::ranges::sort(only_, PathOrder{}, &Selector::path);
   std::ranges::sort(stops_, PathOrder{});
   for (const std::string& pattern : selection.include) {
     include_.add(pattern, "--include");
@@ -24,7 +27,7 @@ SelectedRows::SelectedRows(Reader& reader, const Selection& selection, bool for_
     includes_.back().pattern.add(pattern, "--include");
   }
   for (const std::string& pattern : selection.exclude) exclude_.add(pattern, "--exclude");
-  if (!stops_.empty() && reader_.source().is_seekable()) reader_.seek({stops_[0]});
+  if (!stops_.empty() && cursor_.is_seekable()) cursor_.seek({stops_[0]});
 }
 
 std::optional<Row> SelectedRows::next() {
@@ -36,30 +39,31 @@ std::optional<Row> SelectedRows::next() {
 }
 
 void SelectedRows::advance() {
-  std::optional<Row> row = reader_.next();
+  std::optional<Row> row = cursor_.next();
   if (!row) return finish();
   const Entry& entry = *row->entry;
   while (!parents_.empty() && !format::is_below(entry.path, parents_.back().entry->path))
     parents_.pop_back();
-  const bool wished = only_.empty() || is_wished(entry);
-  if (wished && takes(entry)) {
+  const bool named = only_.empty() || is_named(entry);
+  if (named && takes(entry)) {
     std::ranges::move(parents_, std::back_inserter(ready_));
     parents_.clear();
     ready_.push_back(std::move(*row));
     return;
   }
-  if (for_restoring_) pass_over(*row);
-  if (wished || !reader_.source().is_seekable()) return;
+  if (for_restoring_ != nullptr) pass_over(*row);
+  if (named || !cursor_.is_seekable()) return;
   const auto stop = std::ranges::upper_bound(stops_, entry.path, PathOrder{});
   if (stop == stops_.end()) return finish();
-  reader_.seek({*stop});
+  cursor_.seek({*stop});
 }
 
 void SelectedRows::pass_over(const Row& row) {
-  reader_.keep_leader(row);
+  for_restoring_->keep(row);
   if (row.entry->status != format::Status::ok) {
-    for (Wish& wish : only_) {
-      if (may_conceal(*row.entry, wish.path)) wish.concealer = std::make_shared<Entry>(*row.entry);
+    for (Selector& selector : only_) {
+      if (may_hide(*row.entry, selector.path))
+        selector.unreadable_parent = std::make_shared<Entry>(*row.entry);
     }
   }
   if (!row.entry->is_directory() || !row.entry->is_present()) return;
@@ -69,71 +73,72 @@ void SelectedRows::pass_over(const Row& row) {
   parents_.push_back({std::move(parent), names_only(*row.segment)});
 }
 
-bool SelectedRows::is_wished(const Entry& entry) {
-  bool wished = false;
+bool SelectedRows::is_named(const Entry& entry) {
+  bool named = false;
   for (std::string_view above = entry.path;; above = format::parent_of(above)) {
-    auto wish = std::ranges::lower_bound(only_, above, PathOrder{}, &Wish::path);
-    for (; wish != only_.end() && wish->path == above; ++wish) {
-      wished = true;
-      wish->met = wish->met || entry.status != format::Status::vanished;
-      wish->is_whole = above == entry.path && !entry.is_directory();
+    auto selector = std::ranges::lower_bound(only_, above, PathOrder{}, &Selector::path);
+    for (; selector != only_.end() && selector->path == above; ++selector) {
+      named = true;
+      selector->met = selector->met || entry.status != format::Status::vanished;
+      selector->is_whole = above == entry.path && !entry.is_directory();
     }
-    if (above.empty()) return wished;
+    if (above.empty()) return named;
   }
 }
 
 bool SelectedRows::takes(const Entry& entry) {
   if (include_.empty() && exclude_.empty()) return includes_.empty();
-  const Verdict verdict = judge(entry);
+  const Match match = judge(entry);
   // What was left out of a directory might have matched.
-  if (!verdict.included && !verdict.excluded && has_omissions(entry) &&
-      std::ranges::any_of(
-          includes_, [&](const Wish& wish) { return may_match_below(wish.given, entry.path); }))
+  if (!match.included && !match.excluded && has_omissions(entry) &&
+      std::ranges::any_of(includes_, [&](const Selector& selector) {
+        return may_match_below(selector.given, entry.path);
+      }))
     report_status(entry, report_);
-  return verdict.included && !verdict.excluded;
+  return match.included && !match.excluded;
 }
 
-SelectedRows::Verdict SelectedRows::judge(const Entry& entry) {
+SelectedRows::Match SelectedRows::judge(const Entry& entry) {
   const std::string_view path = entry.path;
-  while (!verdicts_.empty() &&
+  while (!matches_.empty() &&
          !format::is_below(path,
-                           std::string_view(judged_path_).substr(0, verdicts_.back().path_bytes))) {
-    verdicts_.pop_back();
+                           std::string_view(judged_path_).substr(0, matches_.back().path_bytes))) {
+    matches_.pop_back();
   }
   judged_path_ = path;
   // Directories on the way are judged too, since they need not be stored.
-  Verdict verdict = verdicts_.empty() ? Verdict{.included = includes_.empty()} : verdicts_.back();
-  while (verdict.path_bytes < path.size()) {
-    const std::string_view above = path.substr(0, path.find('/', verdict.path_bytes + 1));
-    verdict = judge_name(above, entry, verdict);
-    verdicts_.push_back(verdict);
+  Match match = matches_.empty() ? Match{.included = includes_.empty()} : matches_.back();
+  while (match.path_bytes < path.size()) {
+    const std::string_view above = path.substr(0, path.find('/', match.path_bytes + 1));
+    match = judge_name(above, entry, match);
+    matches_.push_back(match);
   }
-  return verdict;
+  return match;
 }
 
-SelectedRows::Verdict SelectedRows::judge_name(std::string_view path, const Entry& entry,
-                                               Verdict inherited) {
+SelectedRows::Match SelectedRows::judge_name(std::string_view path, const Entry& entry,
+                                             Match inherited) {
   const bool is_directory = path.size() < entry.path.size() || entry.is_directory();
-  Verdict verdict = inherited;
-  verdict.path_bytes = path.size();
+  Match match = inherited;
+  match.path_bytes = path.size();
   if (const Rule* rule = include_.last_match(path, is_directory)) {
-    verdict.included = !rule->negated;
-    for (Wish& wish : includes_)
-      wish.met = wish.met || (entry.status != format::Status::vanished &&
-                              wish.pattern.last_match(path, is_directory) != nullptr);
+    match.included = !rule->negated;
+    for (Selector& selector : includes_)
+      selector.met = selector.met || (entry.status != format::Status::vanished &&
+                                      selector.pattern.last_match(path, is_directory) != nullptr);
   }
   const Rule* rule = exclude_.last_match(path, is_directory);
-  verdict.excluded = verdict.excluded || (rule != nullptr && !rule->negated);
-  return verdict;
+  match.excluded = match.excluded || (rule != nullptr && !rule->negated);
+  return match;
 }
 
-void SelectedRows::report_unmet(const Wish& wish, bool is_pattern) {
-  if (wish.met) return;
-  if (wish.concealer) return report_status(*wish.concealer, report_);
-  if (for_restoring_ && !is_pattern && reader_.summary().unnamed_losses)
-    return report_.problem(ProblemKind::lost, wish.given, std::string(kNotSalvaged));
-  const bool lost_names = reader_.source().lost_pages();
-  report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, wish.given,
+void SelectedRows::report_unmet(const Selector& selector, bool is_pattern) {
+  if (selector.met) return;
+  if (selector.unreadable_parent) return report_status(*selector.unreadable_parent, report_);
+  if (for_restoring_ != nullptr && !is_pattern && cursor_.summary().unnamed_losses)
+    return report_.problem(ProblemKind::lost, selector.given, std::string(kNotSalvaged));
+  const bool lost_names = cursor_.lost_pages();
+  report_.problem(lost_names ? ProblemKind::damaged : ProblemKind::not_found, selector.given,
                   is_pattern   ? "the pattern matches nothing"
                   : lost_names ? "it is not in what is left of the archive"
                                : "");
@@ -141,10 +146,10 @@ void SelectedRows::report_unmet(const Wish& wish, bool is_pattern) {
 
 void SelectedRows::finish() {
   finished_ = true;
-  for (const Wish& wish : only_) report_unmet(wish, false);
-  for (const Wish& wish : includes_) report_unmet(wish, true);
-  if (reader_.summary().unnamed_losses &&
-      (only_.empty() || !std::ranges::all_of(only_, &Wish::is_whole))) {
+  for (const Selector& selector : only_) report_unmet(selector, false);
+  for (const Selector& selector : includes_) report_unmet(selector, true);
+  if (cursor_.summary().unnamed_losses &&
+      (only_.empty() || !std::ranges::all_of(only_, &Selector::is_whole))) {
     report_.problem(
         ProblemKind::lost, "",
         "this archive was salvaged, and entries whose names did not survive may be missing");

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "archiver/read/segment_source.h"
+#include "archiver/archive/segment.h"
 
 namespace harc {
 

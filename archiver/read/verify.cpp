@@ -1,6 +1,7 @@
 #include "archiver/read/verify.h"
 
-#include "archiver/read/piece_reader.h"
+#include "archiver/archive/piece_reader.h"
+#include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
 #include "archiver/read/slicer.h"
 #include "archiver/run/pipeline.h"
@@ -25,13 +26,10 @@ class Tally {
     if (!slice.is_last) return;
     const format::Entry& entry = slice.entry();
     std::optional<Damage> verdict = std::exchange(file_damage_, std::nullopt);
-    if (entry.leads_group && entry.has_content() && entry.is_present())
-      leaders_[path_digest(entry.path)] = verdict;
-    if (!entry.leader.empty() && entry.type == format::EntryType::file && entry.is_present()) {
-      const auto leader = leaders_.find(path_digest(entry.leader));
-      verdict = leader != leaders_.end()
-                    ? leader->second
-                    : Damage{.detail = "the file that it is a hard link to is lost"};
+    leaders_.note(entry, verdict);
+    if (follows_leader(entry) && entry.is_present()) {
+      const std::optional<Damage>* leader = leaders_.of(entry);
+      verdict = leader != nullptr ? *leader : Damage{.detail = std::string(kLeaderLost)};
     }
     report_status(entry, report_);
     if (verdict) {
@@ -48,27 +46,28 @@ class Tally {
  private:
   Report& report_;
   std::optional<Damage> file_damage_;
-  std::map<format::Hash128, std::optional<Damage>> leaders_;
+  LeaderFacts<std::optional<Damage>> leaders_;
 };
 
 }  // namespace
 
-VerifyResult verify(Reader& reader, size_t threads, Report& report) {
-  if (reader.summary().totals) report.bytes_total = reader.summary().totals->bytes;
-  SelectedRows rows(reader, {}, false, report);
+VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report) {
+  RowCursor cursor(std::move(archive), CheckLevel::thorough, report);
+  if (cursor.summary().totals) report.bytes_total = cursor.summary().totals->bytes;
+  SelectedRows rows(cursor, {}, nullptr, report);
   Slicer slicer([&] { return rows.next(); });
   std::vector<CheckedSlices> jobs(token_count(threads));
   std::deque<PieceReader> workers;
-  while (workers.size() < threads) workers.emplace_back(reader);
+  while (workers.size() < threads) workers.emplace_back(*cursor.archive());
   Tally tally(report);
 
   const auto check = [&](size_t token, size_t worker) {
     CheckedSlices& job = jobs[token];
     job.damage.clear();
     for (const Slice& slice : job.slices) {
-      job.damage.push_back(catch_damage([&] {
+      job.damage.push_back(damage_in([&] {
         for (const format::Extent& extent : slice.extents) {
-          if (extent.is_data()) workers[worker].read(*slice.row.segment, extent);
+          if (extent.is_data()) workers[worker].read(extent, slice.row.segment.get());
         }
       }));
     }
@@ -86,8 +85,7 @@ VerifyResult verify(Reader& reader, size_t threads, Report& report) {
 
 VerifyResult verify(const ReadOptions& options, Report& report) {
   const size_t threads = choose_threads(options.threads);
-  Reader reader(options, Care::thorough, report);
-  return verify(reader, threads, report);
+  return verify(open_archive(options, report), threads, report);
 }
 
 }  // namespace harc

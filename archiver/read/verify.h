@@ -1,13 +1,15 @@
 // Checks every byte of an archive, and every block that a restore would need from its bases.
 #pragma once
 
-#include "archiver/read/read_options.h"
+#include <memory>
+
+#include "archiver/archive/read_options.h"
 #include "archiver/run/report.h"
 #include "archiver/run/stats.h"
 
 namespace harc {
 
-class Reader;
+class Archive;
 
 struct VerifyResult {
   uint64_t entries = 0;
@@ -17,6 +19,6 @@ struct VerifyResult {
 
 // Each affected file goes to the report.
 VerifyResult verify(const ReadOptions& options, Report& report);
-VerifyResult verify(Reader& reader, size_t threads, Report& report);
+VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report);
 
 }  // namespace harc

@@ -42,9 +42,9 @@ mode_t shareable_bits(const Entry& entry, const Inode& inode, const io::Stat& st
 
 }  // namespace
 
-Directories::Directories(RestoreContext& context, const Reader& reader, Parent destination)
+Directories::Directories(RestoreContext& context, const RowCursor& rows, Parent destination)
     : context_(context),
-      reader_(reader),
+      rows_(rows),
       cursor_(context.new_cursor()),
       levels_{{0, destination}},
       pending_(context.options.destination) {}
@@ -61,7 +61,7 @@ std::optional<Place> Directories::admit(const Entry& entry, std::string path) {
 // replaces what this run has restored.
 bool Directories::claim(const std::string& path, bool for_directory) {
   if (context_.options.strip_components == 0) return true;
-  const auto [earlier, is_first] = claims_.try_emplace(path_digest(path), for_directory);
+  const auto [earlier, is_first] = claims_.try_emplace(path_key(path), for_directory);
   return is_first || (for_directory && earlier->second);
 }
 
@@ -74,9 +74,9 @@ Place Directories::place_for(std::string path) {
   while (levels_.back().path_bytes < parent_bytes) {
     // Where its row may have been lost, so may the knowledge that it was private.
     // A pipe tells of a salvage's losses only at its end.
-    const format::Summary& summary = reader_.summary();
-    const bool is_doubtful = reader_.source().lost_pages() || summary.unnamed_losses ||
-                             (summary.salvaged && !summary.totals);
+    const format::Summary& summary = rows_.summary();
+    const bool is_doubtful =
+        rows_.lost_pages() || summary.unnamed_losses || (summary.salvaged && !summary.totals);
     const Entry unstored{.path = path.substr(0, path.find('/', levels_.back().path_bytes + 1))};
     enter(unstored, {unstored.path, levels_.back().state}, is_doubtful ? 0700 : 0777);
   }

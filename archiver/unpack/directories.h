@@ -9,7 +9,7 @@ namespace harc {
 // For the planner, and then for the end of the run.
 class Directories {
  public:
-  Directories(RestoreContext& context, const Reader& reader, Parent destination);
+  Directories(RestoreContext& context, const RowCursor& rows, Parent destination);
 
   // For an entry that is no directory. Nothing if it cannot go there, and the report says why.
   std::optional<Place> admit(const format::Entry& entry, std::string path);
@@ -31,14 +31,15 @@ class Directories {
   void restore_destination(const format::Entry& entry);
 
   RestoreContext& context_;
-  const Reader& reader_;
+  const RowCursor& rows_;
   DirectoryCursor cursor_;
   std::string path_;
   std::vector<Level> levels_;
   // Each with its own state in the place of its parent's.
   DeferredEntries pending_;
-  // Only where paths are stripped, and so can meet: by hash, whether a directory has taken each.
-  std::map<format::Hash128, bool> claims_;
+  // Only where paths are stripped, and so can meet: by path_key(), whether a directory has taken
+  // each.
+  std::map<std::string, bool> claims_;
 };
 
 }  // namespace harc

@@ -14,7 +14,7 @@ template <typename Work>
 void FileRestore::guarded(Work work) {
   if (failed_) return;
   try {
-    std::optional<Damage> damage = catch_damage(work);
+    std::optional<Damage> damage = damage_in(work);
     if (damage && !failed_.exchange(true)) damage_ = std::move(damage);
   } catch (const io::SystemError& error) {
     if (!failed_.exchange(true)) error_ = error;
@@ -77,7 +77,7 @@ void FileRestore::put(const Slice& slice, Tools& tools) {
       if (existing_) compare(offset, extent, tools);
       if (!new_file_) return;
       if (extent.is_data())
-        put_piece(offset, tools.pieces.read(*slice.row.segment, extent), extent.gaps, tools);
+        put_piece(offset, tools.pieces.read(extent, slice.row.segment.get()), extent.gaps, tools);
     });
   });
 }

@@ -2,6 +2,7 @@
 // already, compared with it by hash. Failures are kept until finish() reports them.
 #pragma once
 
+#include "archiver/archive/piece_reader.h"
 #include "archiver/read/slicer.h"
 #include "archiver/unpack/new_file.h"
 
@@ -9,8 +10,8 @@ namespace harc {
 
 // What one thread needs in order to restore.
 struct Tools {
-  Tools(const RestoreContext& context, const Reader& reader)
-      : cursor(context.new_cursor()), pieces(reader) {}
+  Tools(const RestoreContext& context, const Archive& archive)
+      : cursor(context.new_cursor()), pieces(archive) {}
 
   DirectoryCursor cursor;
   PieceReader pieces;

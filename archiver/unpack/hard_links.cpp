@@ -4,6 +4,7 @@
 
 #include "archiver/fs/holes.h"
 #include "archiver/fs/metadata.h"
+#include "archiver/read/row_status.h"
 #include "archiver/unpack/existing.h"
 #include "archiver/unpack/node_restore.h"
 #include "archiver/unpack/restore_metadata.h"
@@ -52,8 +53,7 @@ void HardLinks::restore(const Deferred& member, Tools& tools) {
   const std::optional<Damage> failure = context_.leaders.failure_of(member.entry.leader);
   const bool is_damaged = failure && failure->kind != ProblemKind::not_restored;
   if (!is_damaged && lead(member, tools)) return;
-  const Damage cause =
-      failure.value_or(Damage{.detail = "the file that it is a hard link to is lost"});
+  const Damage cause = failure.value_or(Damage{.detail = std::string(kLeaderLost)});
   context_.report.problem(cause.kind, member.entry.path, cause.detail);
 }
 
@@ -64,8 +64,10 @@ bool HardLinks::lead(const Deferred& member, Tools& tools) {
     restored = restore_node(context_, member.entry, member.place, tools.cursor);
   } else {
     std::optional<FileRestore> file;
-    const bool found = reader_.replay_leader(member.entry.leader, [&](const Row& stored) {
-      Row row = with_ownership(stored, context_.options.ownership, owners_);
+    const FileRows rows = contents_.rows_of_leader(member.entry.leader);
+    if (!rows) return false;
+    while (const std::optional<Row> stored = rows()) {
+      Row row = with_ownership(*stored, context_.options.ownership, owners_);
       auto renamed = std::make_shared<Entry>(*row.entry);
       renamed->path = member.entry.path;
       renamed->leads_group = false;
@@ -73,11 +75,10 @@ bool HardLinks::lead(const Deferred& member, Tools& tools) {
       const Slice slice = whole_row(row);
       if (!file) file.emplace(context_, slice, member.place, tools);
       file->put(slice, tools);
-      if (!slice.is_last) return;
+      if (!slice.is_last) continue;
       report_status(*renamed, context_.report);
       restored = file->finish(*renamed, tools);
-    });
-    if (!found) return false;
+    }
   }
   if (restored) context_.leaders.set_place(member.entry, member.place);
   return true;

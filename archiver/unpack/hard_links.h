@@ -10,9 +10,9 @@ namespace harc {
 
 class HardLinks {
  public:
-  HardLinks(RestoreContext& context, Reader& reader, Owners& owners)
+  HardLinks(RestoreContext& context, ContentFinder& contents, Owners& owners)
       : context_(context),
-        reader_(reader),
+        contents_(contents),
         owners_(owners),
         members_(context.options.destination) {}
 
@@ -27,7 +27,7 @@ class HardLinks {
   bool copy(const Deferred& member, const Place& leader, Tools& tools);
 
   RestoreContext& context_;
-  Reader& reader_;
+  ContentFinder& contents_;
   Owners& owners_;
   DirectoryCursor leader_cursor_;
   DeferredEntries members_;

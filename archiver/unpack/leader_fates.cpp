@@ -1,22 +1,20 @@
 #include "archiver/unpack/leader_fates.h"
 
-#include "archiver/read/reader.h"
-
 namespace harc {
 
 void LeaderFates::set_place(const format::Entry& member, const Place& place) {
   const std::string& leader = member.leads_group ? member.path : member.leader;
   const std::lock_guard lock(mutex_);
-  numbers_[path_digest(leader)] = places_.add({.path = leader, .type = member.type}, place);
+  numbers_[path_key(leader)] = places_.add({.type = member.type}, place);
 }
 
 std::optional<Place> LeaderFates::place_of(const format::Entry& member) {
   const std::lock_guard lock(mutex_);
-  const auto found = numbers_.find(path_digest(member.leader));
+  const auto found = numbers_.find(path_key(member.leader));
   if (found == numbers_.end()) return std::nullopt;
   Deferred kept = places_.at(found->second);
-  // A crafted archive can have paths that hash alike, or members of another type.
-  if (kept.entry.path != member.leader || kept.entry.type != member.type) return std::nullopt;
+  // A crafted archive can have members of another type.
+  if (kept.entry.type != member.type) return std::nullopt;
   return std::move(kept.place);
 }
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <mutex>
 
-#include "archiver/read/piece_reader.h"
+#include "archiver/read/hard_links.h"
 #include "archiver/unpack/deferred_entries.h"
 
 namespace harc {
@@ -24,7 +24,7 @@ class LeaderFates {
  private:
   std::mutex mutex_;
   DeferredEntries places_;
-  std::map<format::Hash128, size_t> numbers_;  // In `places_`, by the hash of the leader's path.
+  std::map<std::string, size_t> numbers_;  // In `places_`, by the path_key() of the leader.
   std::map<std::string, Damage> failures_;
 };
 

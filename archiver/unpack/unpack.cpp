@@ -1,5 +1,6 @@
 #include "archiver/unpack/unpack.h"
 
+#include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
 #include "archiver/run/pipeline.h"
 #include "archiver/run/threads.h"
@@ -32,14 +33,16 @@ std::optional<std::string> stripped(std::string_view path, size_t names) {
 
 // "harc unpack a.harc dir/notes.txt" is how tar takes one file, and would bury the whole archive
 // in a new folder of that name.
-void check_destination(const UnpackOptions& options, const Reader& reader) {
+void check_destination(const UnpackOptions& options,
+                       const std::shared_ptr<const Archive>& archive) {
   const std::string& destination = options.destination;
   io::Stat status{};
-  if (!reader.file() || destination.starts_with('/') || ::lstat(destination.c_str(), &status) == 0)
+  if (!archive->is_seekable() || destination.starts_with('/') ||
+      ::lstat(destination.c_str(), &status) == 0)
     return;
   Report ignored;
   const std::optional<Row> row =
-      Reader(reader.file(), {}, Care::quick, ignored).find(format::normalize(destination));
+      RowCursor(archive, CheckLevel::quick, ignored).find(format::normalize(destination));
   if (!row || row->entry->is_directory()) return;
   throw Error(Error::Kind::failed,
               quote(destination) +
@@ -49,22 +52,23 @@ void check_destination(const UnpackOptions& options, const Reader& reader) {
 
 class Restorer {
  public:
-  Restorer(const UnpackOptions& options, Reader& reader, size_t threads, Report& report)
+  Restorer(const UnpackOptions& options, RowCursor& cursor, size_t threads, Report& report)
       : context_(options, report),
-        reader_(reader),
+        cursor_(cursor),
+        contents_(cursor),
         threads_(threads),
-        rows_(reader, options.selection, true, report),
+        rows_(cursor, options.selection, &contents_, report),
         slicer_([this] { return next_row(); }),
-        links_(context_, reader, owners_),
+        links_(context_, contents_, owners_),
         jobs_(token_count(threads)) {}
 
   UnpackResult run() {
     // Nothing is created for a request that matches nothing.
     first_row_ = rows_.next();
     if (!first_row_ && context_.report.outcome() >= Outcome::damaged) return {};
-    directories_.emplace(context_, reader_, context_.open_destination());
+    directories_.emplace(context_, cursor_, context_.open_destination());
     // One for each worker, one for the planner and one for the committer.
-    while (tools_.size() < threads_ + 2) tools_.emplace_back(context_, reader_);
+    while (tools_.size() < threads_ + 2) tools_.emplace_back(context_, *cursor_.archive());
 
     Stats stats = run_pipeline(
         threads_, {[&](size_t token) { return plan(jobs_[token]); },
@@ -96,7 +100,7 @@ class Restorer {
     if (!slicer_.fill(slices_)) return false;
     for (Slice& slice : slices_) {
       if (slice.is_first) begin_entry(slice);
-      if (keeps_leader_ && slice.offset == slice.entry().start) reader_.keep_leader(slice.row);
+      if (keeps_leader_ && slice.offset == slice.entry().start) contents_.keep(slice.row);
       if (slice.is_last) report_status(slice.entry(), context_.report);
       if (!place_) continue;
       const bool is_last = slice.is_last;
@@ -118,7 +122,7 @@ class Restorer {
     std::optional<Place> place = directories_->admit(entry, std::move(*path));
     if (!place) return;
     if (!entry.leader.empty()) return links_.add(entry, *place);
-    keeps_leader_ = keeps_leader_ && !reader_.source().is_seekable() && may_be_taken(*place);
+    keeps_leader_ = keeps_leader_ && !cursor_.is_seekable() && may_be_taken(*place);
     if (!slice.is_last)
       large_file_ = std::make_shared<FileRestore>(context_, slice, *place, tools_[threads_]);
     place_ = std::move(place);
@@ -159,7 +163,8 @@ class Restorer {
   }
 
   RestoreContext context_;
-  Reader& reader_;
+  RowCursor& cursor_;
+  ContentFinder contents_;
   size_t threads_;
   Owners owners_;
   SelectedRows rows_;
@@ -185,12 +190,13 @@ UnpackResult unpack(const UnpackOptions& options, Report& report) {
   if (options.destination.empty())
     throw Error(Error::Kind::usage, "the destination's name is empty");
   const size_t threads = options.dry_run ? 1 : choose_threads(options.read.threads);
-  Reader reader(options.read, options.selection.only.empty() ? Care::thorough : Care::quick,
-                report);
-  check_destination(options, reader);
-  if (options.selection.takes_all() && reader.summary().totals)
-    report.bytes_total = reader.summary().totals->bytes;
-  return Restorer(options, reader, threads, report).run();
+  RowCursor cursor(open_archive(options.read, report),
+                   options.selection.only.empty() ? CheckLevel::thorough : CheckLevel::quick,
+                   report);
+  check_destination(options, cursor.archive());
+  if (options.selection.takes_all() && cursor.summary().totals)
+    report.bytes_total = cursor.summary().totals->bytes;
+  return Restorer(options, cursor, threads, report).run();
 }
 
 }  // namespace harc

@@ -1,7 +1,7 @@
 // Unpacking: from an archive to a tree under one destination, and nowhere else.
 #pragma once
 
-#include "archiver/read/read_options.h"
+#include "archiver/archive/read_options.h"
 #include "archiver/run/report.h"
 #include "archiver/run/stats.h"
 

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
+#include "archiver/fs/partial_name.h"
 #include "archiver/fs/paths.h"
-#include "archiver/read/folder.h"
 #include "core/base/escape.h"
 
 namespace harc {

@@ -8,8 +8,8 @@
 #include <climits>
 #include <csignal>
 
+#include "archiver/archive/folder.h"
 #include "archiver/fs/paths.h"
-#include "archiver/read/folder.h"
 #include "core/format/path.h"
 
 namespace harc {

@@ -5,6 +5,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -85,9 +86,11 @@ class Gaps {
   }
 };
 
+// The address of a block: which archive, and where in it. A page that is still being put together
+// has no place yet, and counts its own blocks from 0.
 struct BlockRef {
-  uint32_t base = 0;    // 0 for the row's own segment, otherwise a base's number, from 1.
-  uint64_t offset = 0;  // From the start of the segment's data, or of the base.
+  uint32_t base = 0;    // 0 for the row's own archive, otherwise a base's number, from 1.
+  uint64_t offset = 0;  // From the start of that archive.
   uint32_t stored_bytes = 0;
   uint32_t shared_bytes = 0;  // The original size of a block that pieces share, otherwise 0.
 
@@ -107,6 +110,9 @@ struct Extent {
 
   bool operator==(const Extent&) const = default;
   bool is_data() const { return kind == Kind::data; }
+  // The blocks that its bytes come from. Code that counts, renumbers or keeps blocks goes by this.
+  std::span<const BlockRef> blocks() const { return {&block, is_data() ? 1U : 0U}; }
+  std::span<BlockRef> blocks() { return {&block, is_data() ? 1U : 0U}; }
   uint64_t checksum_seed() const { return block.shared_bytes != 0 ? 0 : hash.low; }
 
   // What the piece takes of its block's original bytes.

@@ -15,7 +15,8 @@ std::optional<size_t> encode_page(const Page& page, Buffer& out);
 // Checks every rule that one page can break. Throws Error::Kind::invalid.
 Page decode_page(ByteView bytes);
 
-// The size of the data that follows the page in its segment.
+// The size of the data that follows the page in its segment, for a page whose own blocks count
+// from 0, as decode_page() gives them.
 uint64_t segment_data_bytes(const Page& page);
 
 inline Key key_of(const Entry& row) {

@@ -245,8 +245,8 @@ uint64_t segment_data_bytes(const Page& page) {
   uint64_t end = 0;
   for (const Entry& row : page.rows) {
     for (const Extent& extent : row.extents) {
-      if (extent.is_data() && extent.block.base == 0) {
-        end = std::max(end, extent.block.offset + extent.block.stored_bytes);
+      for (const BlockRef& block : extent.blocks()) {
+        if (block.base == 0) end = std::max(end, block.offset + block.stored_bytes);
       }
     }
   }

@@ -34,6 +34,15 @@ struct RecordHeader {
 
   uint64_t end_offset() const { return offset + kHeaderBytes + body_bytes; }
   bool is_known() const { return type >= RecordType::start && type <= RecordType::end; }
+  // The body less any file data: a parcel.
+  size_t metadata_bytes() const { return type == RecordType::segment ? argument : body_bytes; }
+
+  // Each of these is stored twice, in records of two types.
+  bool holds_summary() const { return type == RecordType::start || type == RecordType::summary; }
+  bool holds_origin() const { return type == RecordType::origin || type == RecordType::index; }
+  bool holds_page() const { return type == RecordType::segment || type == RecordType::leaf; }
+  // Of the segment whose page this holds.
+  uint64_t segment_offset() const { return type == RecordType::leaf ? argument : offset; }
 };
 
 void store_header(uint8_t* to, const RecordHeader& header);

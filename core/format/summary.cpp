@@ -106,8 +106,10 @@ size_t items_in(const Origin& origin) {
 void count_row(const Entry& row, Summary& summary) {
   Totals& totals = summary.totals ? *summary.totals : summary.totals.emplace();
   for (const Extent& extent : row.extents) {
-    if (extent.block.base > summary.bases.size()) throw_invalid("a row names an unknown base");
-    if (extent.block.base != 0) ++summary.bases[extent.block.base - 1].pieces;
+    for (const BlockRef& block : extent.blocks()) {
+      if (block.base > summary.bases.size()) throw_invalid("a row names an unknown base");
+      if (block.base != 0) ++summary.bases[block.base - 1].pieces;
+    }
   }
   if (row.continues) return;
   if (row.is_present()) {

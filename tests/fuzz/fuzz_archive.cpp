@@ -10,7 +10,7 @@
 #include "archiver/read/cat.h"
 #include "archiver/read/listing.h"
 #include "archiver/read/verify.h"
-#include "archiver/salvage/salvage.h"
+#include "archiver/recover/salvage.h"
 #include "archiver/unpack/unpack.h"
 #include "core/format/wire.h"
 #include "tests/archiver/read/forgery.h"

@@ -1,5 +1,5 @@
 // harc salvage: writes a sound archive from what survives of a damaged one.
-#include "archiver/salvage/salvage.h"
+#include "archiver/recover/salvage.h"
 
 #include <fmt/format.h>
 

@@ -4,9 +4,9 @@
 
 #include <string>
 
+#include "archiver/archive/read_options.h"
 #include "archiver/cli/parse/arguments.h"
 #include "archiver/cli/parse/command.h"
-#include "archiver/read/read_options.h"
 
 namespace harc::cli {
 

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include "archiver/archive/read_options.h"
 #include "archiver/cli/parse/arguments.h"
 #include "archiver/cli/parse/command.h"
-#include "archiver/read/read_options.h"
 
 namespace harc::cli {
 

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "archiver/read/cat.h"
-#include "archiver/read/reader.h"
+#include "archiver/read/row_cursor.h"
 #include "tests/archiver/read/piped_input.h"
 #include "tests/archiver/salvage/specimen.h"
 #include "tests/support/scoped_hook.h"
@@ -104,7 +104,7 @@ class Damage : public Specimen {
     std::map<uint64_t, Copies> pages;
     for (uint64_t at = 0; at < sound_.size(); at = records_.back().end_offset()) {
       const auto header = format::load_header(as_bytes(sound_).subspan(at)).value();
-      const Stretch stretch{at, at + format::kHeaderBytes + metadata_bytes(header)};
+      const Stretch stretch{at, at + format::kHeaderBytes + header.metadata_bytes()};
       if (header.type == RecordType::start) summaries[0] = stretch;
       if (header.type == RecordType::summary) summaries[1] = stretch;
       if (header.type == RecordType::segment) pages[at][0] = stretch;
@@ -112,13 +112,13 @@ class Damage : public Specimen {
       records_.push_back(header);
     }
     Report report;
-    Reader reader(reading("a.harc"), Care::quick, report);
+    RowCursor reader(open_archive(reading("a.harc"), report), CheckLevel::quick, report);
     while (const std::optional<Row> row = reader.next()) {
       std::vector<Copies>& needs = needs_[row->entry->path];
       if (!row->entry->leader.empty()) needs = needs_.at(row->entry->leader);
       needs.push_back(pages.at(row->segment->offset));
       for (const format::Extent& extent : row->entry->extents) {
-        const uint64_t from = row->segment->data_offset + extent.block.offset;
+        const uint64_t from = extent.block.offset;
         const Stretch block{from, from + extent.block.stored_bytes};
         if (extent.is_data())
           needs.push_back(extent.block.base != 0 ? summaries : Copies{block, block});

@@ -10,7 +10,7 @@
 
 #include "archiver/pack/pack.h"
 #include "archiver/read/verify.h"
-#include "archiver/salvage/salvage.h"
+#include "archiver/recover/salvage.h"
 #include "archiver/unpack/unpack.h"
 #include "core/base/error.h"
 #include "tests/support/snapshot.h"

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "archiver/read/folder.h"
+#include "archiver/archive/folder.h"
 #include "tests/archiver/read/piped_input.h"
 #include "tests/archiver/salvage/specimen.h"
 #include "tests/support/scoped_hook.h"

@@ -1,0 +1,118 @@
+#include "archiver/archive/archive_file.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "core/base/escape.h"
+#include "core/format/wire.h"
+
+namespace harc {
+
+using format::kHeaderBytes;
+using format::RecordHeader;
+using format::RecordType;
+using format::Summary;
+
+ArchiveFile::ArchiveFile(std::shared_ptr<const FileSource> file, std::string path)
+    : file_(std::move(file)), bytes_(file_), path_(std::move(path)) {}
+
+ByteView ArchiveFile::read(uint64_t position, size_t count, Buffer& scratch) const {
+  scratch.clear();
+  scratch.resize(count);
+  try {
+    if (position > size() || bytes_->read_at(position, scratch.span()) != count) {
+      format::throw_damaged("the archive is cut short");
+    }
+  } catch (const io::SystemError& error) {
+    // A bad sector is damage like any other: it must cost only what lies in it.
+    format::throw_damaged(
+        fmt::format("cannot read byte {} of the archive: {}", position, error.cause()));
+  }
+  return scratch.view();
+}
+
+RecordHeader ArchiveFile::header_at(uint64_t position) const {
+  Buffer scratch;
+  std::optional<RecordHeader> header;
+  read_checked(position, kHeaderBytes, scratch, [&](ByteView stored) {
+    header = format::load_header(stored);
+    if (!header) format::throw_damaged("a record's header fails its checksum");
+  });
+  return *header;
+}
+
+ByteView ArchiveFile::load(const RecordHeader& header, uint64_t position, RecordDecoder& decoder,
+                           Buffer& scratch) const {
+  read_checked(position + kHeaderBytes, header.metadata_bytes(), scratch,
+               [&](ByteView stored) { decoder.load(header, stored); });
+  return scratch.view();
+}
+
+const RecordDecoder& ArchiveFile::load(uint64_t offset, RecordType type,
+                                       RecordDecoder& decoder) const {
+  const RecordHeader header = header_at(offset);
+  if (header.type != type || header.offset != offset)
+    format::throw_damaged("a record is out of place");
+  Buffer scratch;
+  load(header, offset, decoder, scratch);
+  return decoder;
+}
+
+std::optional<Summary> ArchiveFile::summary_at(uint64_t offset, RecordType type) const {
+  std::optional<Summary> summary;
+  RecordDecoder decoder;
+  damage_in([&] { summary = load(offset, type, decoder).summary(); });
+  return summary;
+}
+
+std::optional<Summary> ArchiveFile::final_summary() const {
+  RecordHeader end;
+  if (size() < kHeaderBytes || damage_in([&] { end = header_at(size() - kHeaderBytes); }) ||
+      end.type != RecordType::end || end.end_offset() != size() || end.body_bytes != 0) {
+    return std::nullopt;
+  }
+  std::optional<Summary> summary = summary_at(end.argument, RecordType::summary);
+  if (summary && (summary->identity != end.identity || !summary->totals)) return std::nullopt;
+  return summary;
+}
+
+std::optional<Summary> ArchiveFile::any_summary() const {
+  std::optional<Summary> summary = final_summary();
+  if (summary) return summary;
+  summary = summary_at(0, RecordType::start);
+  if (summary) summary->totals.reset();
+  return summary;
+}
+
+bool ArchiveFile::looks_like_archive() const {
+  const auto marker_at = [&](uint64_t position) {
+    Buffer scratch;
+    return !damage_in([&] { read(position, format::kMarker.size(), scratch); }) &&
+           format::find_marker(scratch.view()) == 0;
+  };
+  return marker_at(0) || (size() >= kHeaderBytes && marker_at(size() - kHeaderBytes));
+}
+
+std::optional<ArchiveFile> open_archive_file(const std::string& path) {
+  auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK));
+  if (!file->size()) return std::nullopt;
+  return ArchiveFile(std::move(file), path);
+}
+
+std::shared_ptr<const FileSource> open_input(const std::string& path) {
+  return io::or_fail("cannot read " + input_name(path), [&] {
+    auto file = std::make_shared<FileSource>(
+        path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY),
+        FileSource::Start::current_position);
+    if (::isatty(file->descriptor()) != 0)
+      refuse(input_name(path) + " is a terminal, not an archive");
+    if (S_ISDIR(file->status().st_mode)) throw io::SystemError(EISDIR, "read");
+    return file;
+  });
+}
+
+std::string input_name(const std::string& path) {
+  return path == "-" ? "standard input" : quote(path);
+}
+
+}  // namespace harc

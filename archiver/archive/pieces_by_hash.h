@@ -1,0 +1,23 @@
+// Finds a piece in a base whose blocks have moved, as they have in a salvage.
+#pragma once
+
+#include <map>
+
+#include "archiver/archive/archive.h"
+
+namespace harc {
+
+// For one thread at a time. It does not keep the archive open.
+class PiecesByHash {
+ public:
+  explicit PiecesByHash(const Archive& archive);
+
+  // The archive's own extent with the hash and length of `wanted`. Nothing if there is none, or if
+  // there are several with different bytes: anyone can write two contents with one hash.
+  std::optional<format::Extent> find(const Archive& archive, const format::Extent& wanted);
+
+ private:
+  std::map<std::pair<format::Hash128, uint64_t>, std::vector<format::Extent>> candidates_;
+};
+
+}  // namespace harc
