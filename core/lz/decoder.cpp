@@ -1,4 +1,5 @@
-// Reads a block's segments: checks their counts, decodes their streams, and has a kernel join them.
+// Reads a block's sub-blocks: checks their counts, decodes their streams, and has a kernel join
+// them.
 #include "core/huffman/huffman.h"
 #include "core/lz/kernels/routines.h"
 #include "core/lz/lz.h"
@@ -15,8 +16,8 @@ class Decoder::Impl {
     Progress progress{.in = in, .out = out, .written = 0};
     while (progress.written < out.size()) {
       const size_t before = progress.written;
-      if (!read_segment(progress)) return false;
-      // Segments that gave next to nothing could keep the decoder busy for very long.
+      if (!read_subblock(progress)) return false;
+      // Sub-blocks that gave next to nothing could keep the decoder busy for very long.
       const size_t least = std::max<size_t>(1, kMinMatchBytes * streams_.tokens.count);
       if (progress.written - before < least) return false;
     }
@@ -24,7 +25,7 @@ class Decoder::Impl {
   }
 
  private:
-  bool read_segment(Progress& progress) {
+  bool read_subblock(Progress& progress) {
     ByteView& in = progress.in;
     const std::optional<size_t> literal_field = read_number(in);
     const std::optional<size_t> sequence_count = read_number(in);

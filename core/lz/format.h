@@ -7,7 +7,7 @@
 
 namespace harc::lz {
 
-inline constexpr size_t kMaxSequences = 65535;  // in one segment
+inline constexpr size_t kMaxSequences = 65535;  // in one sub-block
 inline constexpr uint32_t kMinMatchBytes = 4;
 
 // A token is: new distance (1 bit), literal length (3 bits), match length less the minimum (4
@@ -18,7 +18,7 @@ inline constexpr uint32_t kLiteralShift = 4;
 inline constexpr uint32_t kLiteralEscape = 7;
 inline constexpr uint32_t kMatchEscape = 15;
 
-// A length byte of this value is an escape in turn: a number at the segment's end is added to it.
+// A length byte of this value is an escape in turn: a number at the sub-block's end is added to it.
 inline constexpr uint32_t kLongLength = 255;
 
 // A distance plus the bias is, from the top: a one, up to 17 raw bits, and three low bits. Its code
@@ -28,7 +28,7 @@ inline constexpr uint32_t kLowBits = 3;
 inline constexpr uint32_t kLowMask = (1U << kLowBits) - 1;
 // This code returns to the distance before the current one.
 inline constexpr uint32_t kOlderDistanceCode = 18 << kLowBits;
-// What a segment takes its current and older distances to be until it has named its own.
+// What a sub-block takes its current and older distances to be until it has named its own.
 inline constexpr uint32_t kInitialDistance = 1;
 // A list of distances starts with those two.
 inline constexpr size_t kInitialDistances = 2;

@@ -6,8 +6,7 @@ namespace harc::lz {
 namespace {
 
 // Each text has one hexadecimal digit for each symbol's length; symbols past its end have no word.
-// The codes are the centres of clusters among the streams of small files of many kinds: source in
-// several languages, programs, prose, markup, JSON, logs and database pages.
+// docs/format-lz.md says where the codes came from; bench/tools/lz_train.cpp makes codes like them.
 std::vector<huffman::Preset> parse(std::initializer_list<std::string_view> texts) {
   std::vector<huffman::Preset> parsed;
   parsed.reserve(texts.size());

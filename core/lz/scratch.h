@@ -25,7 +25,7 @@ struct List : Padded<T, kCapacity> {
   std::span<const T> items() const { return {this->data(), count}; }
 };
 
-// A segment on the inner side of the Huffman coder.
+// A sub-block on the inner side of the Huffman coder.
 struct Streams {
   List<uint8_t, kMaxSequences> tokens;
   List<uint8_t, kMaxSequences> literal_lengths;  // of the tokens that escape
@@ -35,9 +35,9 @@ struct Streams {
   Padded<uint32_t, kMaxSequences> distances;
 };
 
-// The matcher works through a block in chunks of this many positions. Longer ones spread the cost
-// of starting a chunk; shorter ones leave more of the first-level cache to the table.
-inline constexpr size_t kChunkBytes = 1024;
+// The matcher works through a block in strips of this many positions. Longer ones spread the cost
+// of starting a strip; shorter ones leave more of the first-level cache to the table.
+inline constexpr size_t kStripBytes = 1024;
 inline constexpr unsigned kMaxTableBits = 15;
 
 // How the positions of one block are hashed.
@@ -46,22 +46,22 @@ struct HashShape {
   unsigned key_bytes;  // 4 to 8
 };
 
-struct Matcher {
+struct MatchState {
   HashShape shape;
   bool is_repetitive;  // whether the last stretch had few and long matches
   Padded<uint32_t, size_t{1} << kMaxTableBits> table;
 
-  // For each position of the chunk that is being entered in the table:
-  Padded<uint32_t, kChunkBytes> slots;     // where it goes,
-  Padded<uint32_t, kChunkBytes> entries;   // what is put there,
-  Padded<uint32_t, kChunkBytes> replaced;  // and what was there before.
+  // For each position of the strip that is being entered in the table:
+  Padded<uint32_t, kStripBytes> slots;     // where it goes,
+  Padded<uint32_t, kStripBytes> entries;   // what is put there,
+  Padded<uint32_t, kStripBytes> replaced;  // and what was there before.
 
-  // For each position of the chunk that is being parsed:
-  Padded<uint8_t, kChunkBytes / 8> hits;     // a bit that says whether it has a candidate,
-  Padded<uint32_t, kChunkBytes> candidates;  // and how far back that lies.
+  // For each position of the strip that is being parsed:
+  Padded<uint8_t, kStripBytes / 8> hits;     // a bit that says whether it has a candidate,
+  Padded<uint32_t, kStripBytes> candidates;  // and how far back that lies.
 };
 
-// A segment as the matcher leaves it. A sequence is some literals and then a match.
+// A sub-block as the matcher leaves it. A sequence is some literals and then a match.
 struct Sequences {
   size_t count;
   Padded<uint32_t, kMaxSequences> literal_lengths;
@@ -70,7 +70,7 @@ struct Sequences {
   List<uint8_t, kMaxBlockBytes> literals;  // without those after the last match
 };
 
-// The parts of a segment that bypass the Huffman coder.
+// The parts of a sub-block that bypass the Huffman coder.
 struct RawFields {
   List<uint8_t, 3 * kMaxSequences> distance_bits;
   List<uint8_t, kMaxBlockBytes / kLongLength * kMaxNumberBytes> long_lengths;

@@ -27,7 +27,7 @@ FORMS = [
       for literals in ("raw", "coded")),
     *(f"lz {form} {name} length" for form in ("listed", "long") for name in ("literal", "match")),
     *(f"lz {form} distance" for form in ("new", "same", "older")),
-    "lz several segments", "lz match in an earlier segment", "lz match repeats itself",
+    "lz several sub-blocks", "lz match in an earlier sub-block", "lz match repeats itself",
     "lz distance past 512 KiB",
     *(f"type {name}" for name in TYPES),
     *(f"status {name}" for name in STATUSES),

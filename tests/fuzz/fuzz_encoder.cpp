@@ -9,7 +9,7 @@
 namespace harc::fuzz {
 namespace {
 
-// Enough for two segments.
+// Enough for two sub-blocks.
 constexpr size_t kMaxBytes = 300'000;
 
 // From 0 to 1,920, with the small ones favoured.

@@ -52,10 +52,10 @@ def read_length(cursor, symbols, name):
     return length + (cursor.number(longest=4) if length == 255 else 0)
 
 
-def read_segment(cursor, output, size):
+def read_subblock(cursor, output, size):
     before = len(output)
     literal_count, raw = divmod(cursor.number(longest=4), 2)
-    require(literal_count <= size - before, "a segment has too many literals")
+    require(literal_count <= size - before, "a sub-block has too many literals")
     sequences = cursor.number(0, 65535, longest=4)
     forms[f"lz {'matched' if sequences else 'unmatched'}, {'raw' if raw else 'coded'}"] += 1
     literals = Cursor(cursor.take(literal_count) if raw
@@ -84,17 +84,17 @@ def read_segment(cursor, output, size):
         require(current <= len(output), "a match starts before the block")
         require(len(output) + length <= size, "a match runs past the block")
         forms["lz match repeats itself"] += length > current
-        forms["lz match in an earlier segment"] += current > len(output) - before
+        forms["lz match in an earlier sub-block"] += current > len(output) - before
         start = len(output) - current
         output += (output[start:start + length] * (length // current + 1))[:length]
     output += literals.take(literals.left())
     require(len(output) <= size, "literals run past the block")
-    require(len(output) - before >= max(1, 4 * sequences), "a segment yields too few bytes")
+    require(len(output) - before >= max(1, 4 * sequences), "a sub-block yields too few bytes")
 
 
 def read_block(cursor, size):
     output = bytearray()
     while len(output) < size:
-        forms["lz several segments"] += len(output) > 0
-        read_segment(cursor, output, size)
+        forms["lz several sub-blocks"] += len(output) > 0
+        read_subblock(cursor, output, size)
     return bytes(output)

@@ -14,8 +14,8 @@ using avx2::kPartitions, avx2::lane_signs, avx2::lanes_of, avx2::load, avx2::loa
 
 constexpr size_t kLanes = 8;
 
-HARC_AVX2 __m256i differences_at(const Matcher& matcher, size_t index) {
-  return _mm256_sub_epi32(load(&matcher.entries[index]), load(&matcher.replaced[index]));
+HARC_AVX2 __m256i differences_at(const MatchState& state, size_t index) {
+  return _mm256_sub_epi32(load(&state.entries[index]), load(&state.replaced[index]));
 }
 
 // Subtracts, and flips the top bit so that AVX2's signed comparison gives the unsigned order.
@@ -44,40 +44,40 @@ HARC_AVX2 const uint8_t* spread(__m128i fields, char escape, char bias, const ui
 }
 
 struct MatchSteps {
-  HARC_AVX2 static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
+  HARC_AVX2 static void hash(MatchState& state, const uint8_t* in, Range strip) {
     const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
     const __m256i heads =
         _mm256_add_epi32(_mm256_mullo_epi32(lanes, splat(0x01010101)), splat(0x03020100));
     const __m256i tails =
-        _mm256_add_epi8(heads, _mm256_set1_epi8(static_cast<char>(matcher.shape.key_bytes - 4)));
-    const __m256i slot_shift = splat(32 - matcher.shape.table_bits);
-    __m256i positions = _mm256_add_epi32(lanes, splat(chunk.begin - kFirstPosition));
-    for (size_t first = 0; first < chunk.size(); first += kWindowBytes) {
-      for (size_t i = first; i != first + kWindowBytes; i += 8) {
-        const __m256i bytes = _mm256_broadcastsi128_si256(load_half(in + chunk.begin + i));
+        _mm256_add_epi8(heads, _mm256_set1_epi8(static_cast<char>(state.shape.key_bytes - 4)));
+    const __m256i slot_shift = splat(32 - state.shape.table_bits);
+    __m256i positions = _mm256_add_epi32(lanes, splat(strip.begin - kFirstPosition));
+    for (size_t first = 0; first < strip.size(); first += kCompareBytes) {
+      for (size_t i = first; i != first + kCompareBytes; i += 8) {
+        const __m256i bytes = _mm256_broadcastsi128_si256(load_half(in + strip.begin + i));
         const __m256i hashes = _mm256_add_epi32(
             _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, heads), splat(kHeadFactor)),
             _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, tails), splat(kTailFactor)));
         const __m256i tags =
             _mm256_and_si256(_mm256_slli_epi32(hashes, kTagShift), splat(kTagMask));
-        store(&matcher.slots[i], _mm256_srlv_epi32(hashes, slot_shift));
-        store(&matcher.entries[i], _mm256_or_si256(tags, positions));
+        store(&state.slots[i], _mm256_srlv_epi32(hashes, slot_shift));
+        store(&state.entries[i], _mm256_or_si256(tags, positions));
         positions = _mm256_add_epi32(positions, splat(8));
       }
     }
   }
 
-  HARC_AVX2 static void mark(Matcher& matcher, size_t count) {
-    for (size_t first = 0; first < count; first += kWindowBytes) {
-      for (size_t i = first; i != first + kWindowBytes; i += 8) {
-        const __m256i here = differences_at(matcher, i);
-        const __m256i later = differences_at(matcher, i + kLazyPositions);
+  HARC_AVX2 static void mark(MatchState& state, size_t count) {
+    for (size_t first = 0; first < count; first += kCompareBytes) {
+      for (size_t i = first; i != first + kCompareBytes; i += 8) {
+        const __m256i here = differences_at(state, i);
+        const __m256i later = differences_at(state, i + kLazyPositions);
         const __m256i outdone = _mm256_and_si256(
             are_distances(later),
             _mm256_cmpgt_epi32(signed_less(later, kRankBias), signed_less(here, kRankBias)));
         const __m256i hits = _mm256_andnot_si256(outdone, are_distances(here));
-        store(&matcher.candidates[i], here);
-        matcher.hits[i / 8] = static_cast<uint8_t>(lane_signs(hits));
+        store(&state.candidates[i], here);
+        state.hits[i / 8] = static_cast<uint8_t>(lane_signs(hits));
       }
     }
   }
@@ -250,9 +250,9 @@ HARC_AVX2 void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
-[[gnu::flatten]] HARC_AVX2 size_t find(Matcher& matcher, ByteView block, Range segment,
+[[gnu::flatten]] HARC_AVX2 size_t find(MatchState& state, ByteView block, Range subblock,
                                        Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
+  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX2 void split(const Sequences& sequences, Streams& streams,

@@ -66,8 +66,8 @@ HARC_AVX512 __m512i fill_older(__m512i distances, __m512i before, __mmask16 open
   return _mm512_mask_mov_epi32(distances, open, before);
 }
 
-HARC_AVX512 __m512i differences_at(const Matcher& matcher, size_t index) {
-  return _mm512_sub_epi32(load(&matcher.entries[index]), load(&matcher.replaced[index]));
+HARC_AVX512 __m512i differences_at(const MatchState& state, size_t index) {
+  return _mm512_sub_epi32(load(&state.entries[index]), load(&state.replaced[index]));
 }
 
 HARC_AVX512 __mmask16 are_distances(__m512i lanes) {
@@ -85,38 +85,38 @@ HARC_AVX512 const uint8_t* spread(__m512i fields, char escape, char bias, const 
 }
 
 struct MatchSteps {
-  HARC_AVX512 static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
+  HARC_AVX512 static void hash(MatchState& state, const uint8_t* in, Range strip) {
     const __m512i heads = words_at(lane_numbers());
     const __m512i tails =
-        words_at(_mm512_add_epi32(lane_numbers(), splat(matcher.shape.key_bytes - 4)));
-    const __m512i slot_shift = splat(32 - matcher.shape.table_bits);
-    __m512i positions = _mm512_add_epi32(lane_numbers(), splat(chunk.begin - kFirstPosition));
-    for (size_t first = 0; first < chunk.size(); first += kWindowBytes) {
-      for (size_t i = first; i != first + kWindowBytes; i += kLanes) {
-        const __m512i bytes = load(in + chunk.begin + i);
+        words_at(_mm512_add_epi32(lane_numbers(), splat(state.shape.key_bytes - 4)));
+    const __m512i slot_shift = splat(32 - state.shape.table_bits);
+    __m512i positions = _mm512_add_epi32(lane_numbers(), splat(strip.begin - kFirstPosition));
+    for (size_t first = 0; first < strip.size(); first += kCompareBytes) {
+      for (size_t i = first; i != first + kCompareBytes; i += kLanes) {
+        const __m512i bytes = load(in + strip.begin + i);
         const __m512i hashes = _mm512_add_epi32(
             _mm512_mullo_epi32(_mm512_permutexvar_epi8(heads, bytes), splat(kHeadFactor)),
             _mm512_mullo_epi32(_mm512_permutexvar_epi8(tails, bytes), splat(kTailFactor)));
         const __m512i tags =
             _mm512_and_si512(_mm512_slli_epi32(hashes, kTagShift), splat(kTagMask));
-        _mm512_storeu_si512(&matcher.slots[i], _mm512_srlv_epi32(hashes, slot_shift));
-        _mm512_storeu_si512(&matcher.entries[i], _mm512_or_si512(tags, positions));
+        _mm512_storeu_si512(&state.slots[i], _mm512_srlv_epi32(hashes, slot_shift));
+        _mm512_storeu_si512(&state.entries[i], _mm512_or_si512(tags, positions));
         positions = _mm512_add_epi32(positions, splat(kLanes));
       }
     }
   }
 
-  HARC_AVX512 static void mark(Matcher& matcher, size_t count) {
-    __m512i here = differences_at(matcher, 0);
-    for (size_t first = 0; first < count; first += kWindowBytes) {
-      for (size_t i = first; i != first + kWindowBytes; i += kLanes) {
-        const __m512i next = differences_at(matcher, i + kLanes);
+  HARC_AVX512 static void mark(MatchState& state, size_t count) {
+    __m512i here = differences_at(state, 0);
+    for (size_t first = 0; first < count; first += kCompareBytes) {
+      for (size_t i = first; i != first + kCompareBytes; i += kLanes) {
+        const __m512i next = differences_at(state, i + kLanes);
         const __m512i later = _mm512_alignr_epi32(next, here, kLazyPositions);
         const __mmask16 outdone = _mm512_mask_cmpgt_epu32_mask(
             are_distances(later), _mm512_sub_epi32(later, splat(kRankBias)),
             _mm512_sub_epi32(here, splat(kRankBias)));
-        _mm512_storeu_si512(&matcher.candidates[i], here);
-        store_le<uint16_t>(&matcher.hits[i / 8], _kandn_mask16(outdone, are_distances(here)));
+        _mm512_storeu_si512(&state.candidates[i], here);
+        store_le<uint16_t>(&state.hits[i / 8], _kandn_mask16(outdone, are_distances(here)));
         here = next;
       }
     }
@@ -238,9 +238,9 @@ HARC_AVX512 void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
-[[gnu::flatten]] HARC_AVX512 size_t find(Matcher& matcher, ByteView block, Range segment,
+[[gnu::flatten]] HARC_AVX512 size_t find(MatchState& state, ByteView block, Range subblock,
                                          Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
+  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX512 void split(const Sequences& sequences, Streams& streams,

@@ -1,4 +1,4 @@
-// Turns a segment's streams back into bytes. Lengths and distances are first spread into plain
+// Turns a sub-block's streams back into bytes. Lengths and distances are first spread into plain
 // arrays, so that the usual sequence is two copies of a fixed size and no unpredictable branch.
 // Nothing in the streams is trusted.
 #pragma once

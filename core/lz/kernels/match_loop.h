@@ -1,7 +1,7 @@
 // The matcher. The usual kind probes one position at a time and spends most of its time on
-// mispredicted branches. This one first looks up every position of a chunk, which takes no branch
+// mispredicted branches. This one first looks up every position of a strip, which takes no branch
 // and leaves a bitmap of those with a candidate, and then hops from match to match by counting
-// zeros. A hop waits on a chain of loads, so the next chunk's lookups are done in its shadow.
+// zeros. A hop waits on a chain of loads, so the next strip's lookups are done in its shadow.
 //
 // Where matches are long, as in logs, most of those lookups are wasted and the branches are few, so
 // there it changes to the usual kind.
@@ -20,20 +20,20 @@ namespace harc::lz {
 template <typename Steps>
 class MatchLoop {
  public:
-  HARC_INLINE MatchLoop(Matcher& matcher, ByteView block, Range segment, Sequences& sequences)
-      : matcher_(matcher),
-        found_(block, segment.begin, sequences),
+  HARC_INLINE MatchLoop(MatchState& state, ByteView block, Range subblock, Sequences& sequences)
+      : state_(state),
+        found_(block, subblock.begin, sequences),
         in_(block.data()),
         size_(block.size()),
-        segment_(segment) {}
+        subblock_(subblock) {}
 
   // Does Routines::find_matches.
   HARC_INLINE size_t run() {
-    const size_t last = std::min(segment_.end, size_ - std::min(size_, kTailBytes));
+    const size_t last = std::min(subblock_.end, size_ - std::min(size_, kTailBytes));
     // Even a match at the initial distance must not copy from before kFirstPosition.
-    size_t from = std::max(segment_.begin, kFirstPosition + kInitialDistance);
+    size_t from = std::max(subblock_.begin, kFirstPosition + kInitialDistance);
     while (from < last) {
-      from = matcher_.is_repetitive ? probe(from, last) : match_chunks(from, last);
+      from = state_.is_repetitive ? probe(from, last) : match_strips(from, last);
     }
     found_.finish();
     return from + kTailBytes >= size_ ? size_ : from;
@@ -42,40 +42,40 @@ class MatchLoop {
  private:
   // Lookups done beside each hop: about as many as fit in its shadow.
   static constexpr size_t kLookupsPerHop = 32;
-  static_assert(kWindowBytes % kLookupsPerHop == 0 && kChunkBytes % kWindowBytes == 0);
+  static_assert(kCompareBytes % kLookupsPerHop == 0 && kStripBytes % kCompareBytes == 0);
 
   // Positions that probe() enters at each end of a match.
   static constexpr size_t kEdgePositions = 2;
   // The way of searching is chosen anew after this many bytes.
-  static constexpr size_t kChunksTrialBytes = 2 * kChunkBytes;
-  static constexpr size_t kProbeTrialBytes = 8 * kChunkBytes;
+  static constexpr size_t kStripsTrialBytes = 2 * kStripBytes;
+  static constexpr size_t kProbeTrialBytes = 8 * kStripBytes;
 
-  // Works through neighbouring chunks until a long match or a barren or repetitive stretch ends the
+  // Works through neighbouring strips until a long match or a barren or repetitive stretch ends the
   // run. Returns where to go on, which is past every position in the table.
-  HARC_INLINE size_t match_chunks(size_t from, size_t last) {
-    Range chunk = hash_chunk(from);
-    look_up_rest(0, chunk.size());
+  HARC_INLINE size_t match_strips(size_t from, size_t last) {
+    Range strip = hash_strip(from);
+    look_up_rest(0, strip.size());
     while (true) {
-      if (chunk.begin >= judged_at_ + kChunksTrialBytes) judge(chunk.begin);
-      if (!mark_hits(chunk.size())) {
+      if (strip.begin >= judged_at_ + kStripsTrialBytes) judge(strip.begin);
+      if (!mark_hits(strip.size())) {
         found_.forget_repeat();
-        return skim(std::max(chunk.end, found_.match_end()), last);
+        return skim(std::max(strip.end, found_.match_end()), last);
       }
-      const bool goes_on = chunk.end < last && !matcher_.is_repetitive;
-      const Range next = goes_on ? hash_chunk(chunk.end) : Range{chunk.end, chunk.end};
-      const size_t looked_up = parse(chunk, next.size());
+      const bool goes_on = strip.end < last && !state_.is_repetitive;
+      const Range next = goes_on ? hash_strip(strip.end) : Range{strip.end, strip.end};
+      const size_t looked_up = parse(strip, next.size());
       if (next.size() == 0 || found_.match_end() >= next.end) {
         return std::max(next.end, found_.match_end());
       }
       look_up_rest(looked_up, next.size());
-      chunk = next;
+      strip = next;
     }
   }
 
-  HARC_INLINE Range hash_chunk(size_t begin) {
-    const Range chunk{begin, std::min(begin + kChunkBytes, size_ - kTailBytes)};
-    Steps::hash(matcher_, in_, chunk);
-    return chunk;
+  HARC_INLINE Range hash_strip(size_t begin) {
+    const Range strip{begin, std::min(begin + kStripBytes, size_ - kTailBytes)};
+    Steps::hash(state_, in_, strip);
+    return strip;
   }
 
   HARC_INLINE void look_up(size_t first) {
@@ -84,48 +84,48 @@ class MatchLoop {
       // Going in pairs lets the CPU merge the two stores to `replaced`; stores are the limit here.
       const uint32_t even = swap_entry(first + i);
       const uint32_t odd = swap_entry(first + i + 1);
-      matcher_.replaced[first + i] = even;
-      matcher_.replaced[first + i + 1] = odd;
+      state_.replaced[first + i] = even;
+      state_.replaced[first + i + 1] = odd;
     }
   }
 
   HARC_INLINE uint32_t swap_entry(size_t index) {
-    return std::exchange(matcher_.table[matcher_.slots[index]], matcher_.entries[index]);
+    return std::exchange(state_.table[state_.slots[index]], state_.entries[index]);
   }
 
   HARC_INLINE void look_up_rest(size_t first, size_t count) {
     for (; first < count; first += kLookupsPerHop) look_up(first);
   }
 
-  // Fills the bitmap and ends it with a hit just past the chunk. False if that is the only one.
+  // Fills the bitmap and ends it with a hit just past the strip. False if that is the only one.
   HARC_INLINE bool mark_hits(size_t count) {
-    // Nothing past the chunk may outdo a candidate in it.
-    std::fill_n(&matcher_.entries[count], kLazyPositions, 0);
-    std::fill_n(&matcher_.replaced[count], kLazyPositions, 0);
-    Steps::mark(matcher_, count);
-    uint8_t* last_word = &matcher_.hits[count / 64 * 8];
+    // Nothing past the strip may outdo a candidate in it.
+    std::fill_n(&state_.entries[count], kLazyPositions, 0);
+    std::fill_n(&state_.replaced[count], kLazyPositions, 0);
+    Steps::mark(state_, count);
+    uint8_t* last_word = &state_.hits[count / 64 * 8];
     const uint64_t end_bit = uint64_t{1} << (count % 64);
     store_le(last_word, (load_le<uint64_t>(last_word) & (end_bit - 1)) | end_bit);
     return next_hit(0) < count;
   }
 
   HARC_INLINE size_t next_hit(size_t index) const {
-    uint64_t bits = load_le<uint64_t>(&matcher_.hits[index / 8]) >> (index % 8);
+    uint64_t bits = load_le<uint64_t>(&state_.hits[index / 8]) >> (index % 8);
     while (__builtin_expect(bits == 0, 0)) {
       index = (index + 64) & ~size_t{7};
-      bits = load_le<uint64_t>(&matcher_.hits[index / 8]);
+      bits = load_le<uint64_t>(&state_.hits[index / 8]);
     }
     return index + static_cast<size_t>(std::countr_zero(bits));
   }
 
-  // Takes the matches that start in `chunk`. Returns how many of the next chunk's positions it has
+  // Takes the matches that start in `strip`. Returns how many of the next strip's positions it has
   // looked up on the way.
-  HARC_INLINE size_t parse(Range chunk, size_t next_size) {
+  HARC_INLINE size_t parse(Range strip, size_t next_size) {
     size_t looked_up = 0;
-    size_t position = std::max(chunk.begin, found_.match_end());
-    while (position < chunk.end) {
-      const Candidate match = best_candidate(chunk, position);
-      if (match.start >= chunk.end) break;
+    size_t position = std::max(strip.begin, found_.match_end());
+    while (position < strip.end) {
+      const Candidate match = best_candidate(strip, position);
+      if (match.start >= strip.end) break;
       position = found_.take(match);
       if (looked_up < next_size) {
         look_up(looked_up);
@@ -136,9 +136,9 @@ class MatchLoop {
   }
 
   // In order of preference: the older distance right here, the current one soon, the next hit.
-  HARC_INLINE Candidate best_candidate(Range chunk, size_t position) const {
-    const size_t index = next_hit(position - chunk.begin);
-    const Candidate hit{chunk.begin + index, matcher_.candidates[index]};
+  HARC_INLINE Candidate best_candidate(Range strip, size_t position) const {
+    const size_t index = next_hit(position - strip.begin);
+    const Candidate hit{strip.begin + index, state_.candidates[index]};
     const Candidate next = choose(found_.repeat_wins_from(), hit.start, found_.repeat(), hit);
     return choose(found_.older_changes(position), 0, found_.older(position), next);
   }
@@ -181,20 +181,20 @@ class MatchLoop {
 
   // Returns the difference from the entry that was in the position's slot.
   HARC_INLINE uint32_t enter(size_t position) {
-    const uint32_t hash = hash_key(in_ + position, matcher_.shape);
+    const uint32_t hash = hash_key(in_ + position, state_.shape);
     const uint32_t entry = entry_of(hash, position);
-    return entry - std::exchange(matcher_.table[slot_of(hash, matcher_.shape)], entry);
+    return entry - std::exchange(state_.table[slot_of(hash, state_.shape)], entry);
   }
 
   // Picks the way of searching that would have been faster since the last call. The costs are in
-  // units of what a chunk spends on one byte, and are the same for all kernels, as the output is.
+  // units of what a strip spends on one byte, and are the same for all kernels, as the output is.
   HARC_INLINE void judge(size_t position) {
     constexpr size_t kLiteralCost = 3;
     constexpr size_t kMatchCost = 16;
     position = std::max(position, found_.match_end());
     const size_t literals = found_.literal_count() + (position - found_.match_end());
     const size_t cost = literals * kLiteralCost + found_.count() * kMatchCost;
-    matcher_.is_repetitive = cost < judged_cost_ + (position - judged_at_);
+    state_.is_repetitive = cost < judged_cost_ + (position - judged_at_);
     judged_at_ = position;
     judged_cost_ = cost;
   }
@@ -205,8 +205,8 @@ class MatchLoop {
     constexpr size_t kMaxStep = 256;
     auto jitter = static_cast<uint32_t>(position);
     for (size_t step = 2; position < last; step = std::min(step + 1, kMaxStep)) {
-      const uint32_t hash = hash_key(in_ + position, matcher_.shape);
-      uint32_t& slot = matcher_.table[slot_of(hash, matcher_.shape)];
+      const uint32_t hash = hash_key(in_ + position, state_.shape);
+      uint32_t& slot = state_.table[slot_of(hash, state_.shape)];
       const uint32_t entry = entry_of(hash, position);
       const uint32_t distance = entry - slot;
       if (is_distance(distance) &&
@@ -220,12 +220,12 @@ class MatchLoop {
     return position;
   }
 
-  Matcher& matcher_;
+  MatchState& state_;
   Sequencer<Steps> found_;
   const uint8_t* in_;
   size_t size_;
-  Range segment_;
-  size_t judged_at_ = segment_.begin;
+  Range subblock_;
+  size_t judged_at_ = subblock_.begin;
   size_t judged_cost_ = 0;
 };
 

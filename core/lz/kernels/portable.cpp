@@ -13,42 +13,42 @@ uint64_t nonzero_bytes(uint64_t word) {
   return top_bits * 0x0002040810204081 >> 56;
 }
 
-uint32_t difference_at(const Matcher& matcher, size_t index) {
-  return matcher.entries[index] - matcher.replaced[index];
+uint32_t difference_at(const MatchState& state, size_t index) {
+  return state.entries[index] - state.replaced[index];
 }
 
 struct MatchSteps {
   // Fills `slots` and `entries`.
-  static void hash(Matcher& matcher, const uint8_t* in, Range chunk) {
-    const HashShape shape = matcher.shape;
-    const size_t count = (chunk.size() + kWindowBytes - 1) / kWindowBytes * kWindowBytes;
+  static void hash(MatchState& state, const uint8_t* in, Range strip) {
+    const HashShape shape = state.shape;
+    const size_t count = (strip.size() + kCompareBytes - 1) / kCompareBytes * kCompareBytes;
     for (size_t i = 0; i < count; ++i) {
-      const uint32_t hash = hash_key(in + chunk.begin + i, shape);
-      matcher.slots[i] = slot_of(hash, shape);
-      matcher.entries[i] = entry_of(hash, chunk.begin + i);
+      const uint32_t hash = hash_key(in + strip.begin + i, shape);
+      state.slots[i] = slot_of(hash, shape);
+      state.entries[i] = entry_of(hash, strip.begin + i);
     }
   }
 
   // Fills `candidates` and `hits`.
-  static void mark(Matcher& matcher, size_t count) {
-    for (size_t first = 0; first < count; first += kWindowBytes) {
-      std::array<uint8_t, kWindowBytes> flags;
-      for (size_t i = 0; i < kWindowBytes; ++i) {
-        const uint32_t difference = difference_at(matcher, first + i);
-        matcher.candidates[first + i] = difference;
-        flags[i] = is_hit(difference, difference_at(matcher, first + i + kLazyPositions)) ? 1 : 0;
+  static void mark(MatchState& state, size_t count) {
+    for (size_t first = 0; first < count; first += kCompareBytes) {
+      std::array<uint8_t, kCompareBytes> flags;
+      for (size_t i = 0; i < kCompareBytes; ++i) {
+        const uint32_t difference = difference_at(state, first + i);
+        state.candidates[first + i] = difference;
+        flags[i] = is_hit(difference, difference_at(state, first + i + kLazyPositions)) ? 1 : 0;
       }
-      for (size_t i = 0; i < kWindowBytes; i += 8) {
-        matcher.hits[(first + i) / 8] =
+      for (size_t i = 0; i < kCompareBytes; i += 8) {
+        state.hits[(first + i) / 8] =
             static_cast<uint8_t>(nonzero_bytes(load_le<uint64_t>(&flags[i])));
       }
     }
   }
 
-  // One bit for each of kWindowBytes bytes, set where the two sides differ.
+  // One bit for each of kCompareBytes bytes, set where the two sides differ.
   static uint64_t differences(const uint8_t* left, const uint8_t* right) {
     uint64_t bits = 0;
-    for (size_t i = 0; i < kWindowBytes; i += 8) {
+    for (size_t i = 0; i < kCompareBytes; i += 8) {
       bits |= nonzero_bytes(load_le<uint64_t>(left + i) ^ load_le<uint64_t>(right + i)) << i;
     }
     return bits;
@@ -73,9 +73,9 @@ void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
-[[gnu::flatten]] size_t find(Matcher& matcher, ByteView block, Range segment,
+[[gnu::flatten]] size_t find(MatchState& state, ByteView block, Range subblock,
                              Sequences& sequences) {
-  return MatchLoop<MatchSteps>(matcher, block, segment, sequences).run();
+  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] void split(const Sequences& sequences, Streams& streams, RawFields& raw) {

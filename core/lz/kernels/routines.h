@@ -25,8 +25,8 @@ struct Progress {
 };
 
 struct Routines {
-  // Finds the matches from segment.begin to about segment.end, and returns where it really ended.
-  size_t (*find_matches)(Matcher& matcher, ByteView block, Range segment, Sequences& sequences);
+  // Finds the matches from subblock.begin to about subblock.end, and returns where it really ended.
+  size_t (*find_matches)(MatchState& state, ByteView block, Range subblock, Sequences& sequences);
 
   // Turns the sequences, of which there must be at least one, into streams.
   void (*split_sequences)(const Sequences& sequences, Streams& streams, RawFields& raw);
@@ -34,7 +34,7 @@ struct Routines {
   // Sets the counts of the streams that the tokens draw on.
   void (*count_escapes)(Streams& streams);
 
-  // Reads the segment's raw fields and writes its bytes. False if it is invalid.
+  // Reads the sub-block's raw fields and writes its bytes. False if it is invalid.
   bool (*join_streams)(Streams& streams, ByteView literals, Lengths& lengths, Progress& progress);
 };
 

@@ -8,8 +8,8 @@
 
 namespace harc::lz {
 
-// Steps::differences compares this many bytes. Chunks are hashed and marked in multiples of it.
-inline constexpr size_t kWindowBytes = 64;
+// Steps::differences compares this many bytes. Strips are hashed and marked in multiples of it.
+inline constexpr size_t kCompareBytes = 64;
 
 struct Candidate {
   size_t start;
@@ -67,7 +67,7 @@ class Sequencer {
       return start + 1;  // the tags agreed by chance
     }
     while (__builtin_expect(differences == 0, 0)) {
-      window += kWindowBytes;
+      window += kCompareBytes;
       differences = compare(window, distance);
     }
     const size_t end = window + static_cast<size_t>(std::countr_zero(differences));
@@ -89,7 +89,7 @@ class Sequencer {
   // One bit for each byte of a window, set where a match would end.
   HARC_INLINE uint64_t compare(size_t window, size_t distance) const {
     uint64_t differences = Steps::differences(in_ + window, in_ + window - distance);
-    if (window + kWindowBytes > size_) [[unlikely]] {
+    if (window + kCompareBytes > size_) [[unlikely]] {
       differences |= ~uint64_t{0} << (size_ - window);
     }
     return differences;
@@ -106,7 +106,7 @@ class Sequencer {
     const auto offset = static_cast<size_t>(std::countr_zero(agree | kTopBit));
     const auto length = static_cast<size_t>(std::countr_zero(differences >> offset | 1U << 31));
     repeat_at_ = window + offset;
-    repeat_wins_from_ = (repeat_at_ - 1 + (offset + 1) / kWindowBytes * kNowhere) - length / 8;
+    repeat_wins_from_ = (repeat_at_ - 1 + (offset + 1) / kCompareBytes * kNowhere) - length / 8;
   }
 
   // Grows a match backward over the literals that agree, and adds the sequence.

@@ -1,4 +1,4 @@
-// Turns a segment's sequences into its streams. Whether a length escapes or a distance repeats
+// Turns a sub-block's sequences into its streams. Whether a length escapes or a distance repeats
 // cannot be predicted, so every item is written and its stream advances only if the item belongs
 // there.
 #pragma once

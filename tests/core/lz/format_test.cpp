@@ -22,7 +22,7 @@ std::string stored_stream(const Bytes& symbols) {
   return symbols.empty() ? "" : '\0' + text(symbols);
 }
 
-struct Segment {
+struct Subblock {
   std::string literals;
   Bytes tokens;
   Bytes literal_lengths;
@@ -77,97 +77,98 @@ TEST_P(LzFormatTest, ReadsAFrozenBlockThatUsesPresets) {
 
 TEST_P(LzFormatTest, LengthsEscapeTwiceWithTheLiteralLengthFirst) {
   const std::string literals = Samples(1).noise(9 + 257);
-  const Segment segment{.literals = literals,
-                        .tokens = {0x7F, 0x7F},
-                        .literal_lengths = {9, 255},
-                        .match_lengths = {20, 255},
-                        .raw_fields = {2, 0x81, 0x01}};
-  expect_gives(segment.bytes(), literals.substr(0, 9) + std::string(20, literals[8]) +
-                                    literals.substr(9) + std::string(255 + 129, literals.back()));
+  const Subblock subblock{.literals = literals,
+                          .tokens = {0x7F, 0x7F},
+                          .literal_lengths = {9, 255},
+                          .match_lengths = {20, 255},
+                          .raw_fields = {2, 0x81, 0x01}};
+  expect_gives(subblock.bytes(), literals.substr(0, 9) + std::string(20, literals[8]) +
+                                     literals.substr(9) + std::string(255 + 129, literals.back()));
 }
 
-TEST_P(LzFormatTest, DistanceBitsComeLowestFirstAndReachIntoEarlierSegments) {
+TEST_P(LzFormatTest, DistanceBitsComeLowestFirstAndReachIntoEarlierSubblocks) {
   std::string original = Samples(1).noise(kMaxBlockBytes - 8);
-  const std::string first = Segment{.literals = original}.bytes();
+  const std::string first = Subblock{.literals = original}.bytes();
   original += original.substr(original.size() - ((8 + 5) * 8 + 2 - 7), 4);
   original += original.substr(original.size() - (131072 * 8 - 7), 4);
-  expect_gives(first + Segment{.tokens = {0x80, 0x80},
-                               .distance_codes = {3 * 8 + 2, 17 * 8},
-                               .raw_fields = {0b101, 0, 0xF0}}
+  expect_gives(first + Subblock{.tokens = {0x80, 0x80},
+                                .distance_codes = {3 * 8 + 2, 17 * 8},
+                                .raw_fields = {0b101, 0, 0xF0}}
                            .bytes(),
                original);
 }
 
 TEST_P(LzFormatTest, TheOlderCodeAlternatesBetweenTwoDistances) {
-  Segment segment{.tokens = Bytes(50, 0x90), .distance_codes = Bytes(50, 144)};
-  segment.distance_codes[0] = 4;  // the second code is then the initial distance
-  segment.literals = Samples(1).noise(50);
+  Subblock subblock{.tokens = Bytes(50, 0x90), .distance_codes = Bytes(50, 144)};
+  subblock.distance_codes[0] = 4;  // the second code is then the initial distance
+  subblock.literals = Samples(1).noise(50);
   std::string original = "start";
   for (size_t i = 0; i < 50; ++i) {
-    original += segment.literals[i];
+    original += subblock.literals[i];
     for (int byte = 0; byte < 4; ++byte)
       original += original[original.size() - (i % 2 == 0 ? 5 : 1)];
   }
-  expect_gives(Segment{.literals = "start"}.bytes() + segment.bytes(), original);
+  expect_gives(Subblock{.literals = "start"}.bytes() + subblock.bytes(), original);
 }
 
-TEST_P(LzFormatTest, EachSegmentStartsAtDistanceOne) {
-  expect_gives(Segment{.literals = "ab", .tokens = {0xA0}, .distance_codes = {1}}.bytes() +
-                   Segment{.tokens = {0x00}}.bytes(),
+TEST_P(LzFormatTest, EachSubblockStartsAtDistanceOne) {
+  expect_gives(Subblock{.literals = "ab", .tokens = {0xA0}, .distance_codes = {1}}.bytes() +
+                   Subblock{.tokens = {0x00}}.bytes(),
                "abababbbbb");
 }
 
 TEST_P(LzFormatTest, RejectsADistanceBeforeTheStart) {
   EXPECT_TRUE(
-      accepts(Segment{.literals = "ab", .tokens = {0xA0}, .distance_codes = {1}}.bytes(), 6));
+      accepts(Subblock{.literals = "ab", .tokens = {0xA0}, .distance_codes = {1}}.bytes(), 6));
   EXPECT_FALSE(
-      accepts(Segment{.literals = "ab", .tokens = {0xA0}, .distance_codes = {2}}.bytes(), 6));
-  EXPECT_FALSE(accepts(Segment{.tokens = {0x00}}.bytes(), 4));
+      accepts(Subblock{.literals = "ab", .tokens = {0xA0}, .distance_codes = {2}}.bytes(), 6));
+  EXPECT_FALSE(accepts(Subblock{.tokens = {0x00}}.bytes(), 4));
 }
 
 TEST_P(LzFormatTest, RejectsAnUnknownDistanceCode) {
-  Segment segment{.literals = "ab", .tokens = {0xA0}, .distance_codes = {144}};
-  EXPECT_TRUE(accepts(segment.bytes(), 6));
-  segment.distance_codes = {255};  // 31 raw bits, which could wrap round to a short distance
-  segment.raw_fields = {0, 0, 0, 0x20};
-  EXPECT_FALSE(accepts(segment.bytes(), 6));
+  Subblock subblock{.literals = "ab", .tokens = {0xA0}, .distance_codes = {144}};
+  EXPECT_TRUE(accepts(subblock.bytes(), 6));
+  subblock.distance_codes = {255};  // 31 raw bits, which could wrap round to a short distance
+  subblock.raw_fields = {0, 0, 0, 0x20};
+  EXPECT_FALSE(accepts(subblock.bytes(), 6));
 }
 
 TEST_P(LzFormatTest, RejectsMissingRawFields) {
-  const std::string start = Segment{.literals = std::string(20, 'a')}.bytes();
-  for (Segment segment : {Segment{.tokens = {0x8F}, .match_lengths = {254}, .distance_codes = {8}},
-                          Segment{.tokens = {0x0F}, .match_lengths = {255}}}) {
-    const size_t size = 20 + segment.match_lengths[0];
-    EXPECT_FALSE(accepts(start + segment.bytes(), size));
-    segment.raw_fields = {0};
-    EXPECT_TRUE(accepts(start + segment.bytes(), size));
+  const std::string start = Subblock{.literals = std::string(20, 'a')}.bytes();
+  for (Subblock subblock :
+       {Subblock{.tokens = {0x8F}, .match_lengths = {254}, .distance_codes = {8}},
+        Subblock{.tokens = {0x0F}, .match_lengths = {255}}}) {
+    const size_t size = 20 + subblock.match_lengths[0];
+    EXPECT_FALSE(accepts(start + subblock.bytes(), size));
+    subblock.raw_fields = {0};
+    EXPECT_TRUE(accepts(start + subblock.bytes(), size));
   }
 }
 
-TEST_P(LzFormatTest, RejectsMoreLiteralsThanTheSegmentHas) {
-  EXPECT_FALSE(accepts(Segment{.literals = "ab", .tokens = {0x30}}.bytes(), 7));
+TEST_P(LzFormatTest, RejectsMoreLiteralsThanTheSubblockHas) {
+  EXPECT_FALSE(accepts(Subblock{.literals = "ab", .tokens = {0x30}}.bytes(), 7));
   EXPECT_FALSE(
-      accepts(Segment{.literals = "ab", .tokens = {0x70}, .literal_lengths = {200}}.bytes(), 204));
+      accepts(Subblock{.literals = "ab", .tokens = {0x70}, .literal_lengths = {200}}.bytes(), 204));
 }
 
 TEST_P(LzFormatTest, RejectsWhateverPassesTheOriginalSize) {
-  EXPECT_FALSE(accepts(Segment{.literals = "abc"}.bytes(), 2));
-  EXPECT_FALSE(accepts(Segment{.literals = "abc", .tokens = {0x10}}.bytes(), 6));
+  EXPECT_FALSE(accepts(Subblock{.literals = "abc"}.bytes(), 2));
+  EXPECT_FALSE(accepts(Subblock{.literals = "abc", .tokens = {0x10}}.bytes(), 6));
   EXPECT_FALSE(
-      accepts(Segment{.literals = "abcd", .tokens = {0xC0}, .distance_codes = {3}}.bytes(), 7));
-  EXPECT_FALSE(accepts(Segment{.literals = "a",
-                               .tokens = {0x1F},
-                               .match_lengths = {255},
-                               .raw_fields = {0xFF, 0xFF, 0xFF, 0x7F}}
+      accepts(Subblock{.literals = "abcd", .tokens = {0xC0}, .distance_codes = {3}}.bytes(), 7));
+  EXPECT_FALSE(accepts(Subblock{.literals = "a",
+                                .tokens = {0x1F},
+                                .match_lengths = {255},
+                                .raw_fields = {0xFF, 0xFF, 0xFF, 0x7F}}
                            .bytes(),
                        1000));
 }
 
-TEST_P(LzFormatTest, RejectsSegmentsThatYieldTooLittle) {
-  const std::string start = Segment{.literals = "a"}.bytes();
-  EXPECT_FALSE(accepts(Segment{}.bytes() + start, 1));
-  EXPECT_FALSE(accepts(start + Segment{.tokens = {0x0F}, .match_lengths = {3}}.bytes(), 4));
-  EXPECT_TRUE(accepts(start + Segment{.tokens = {0x0F, 0x01}, .match_lengths = {3}}.bytes(), 9));
+TEST_P(LzFormatTest, RejectsSubblocksThatYieldTooLittle) {
+  const std::string start = Subblock{.literals = "a"}.bytes();
+  EXPECT_FALSE(accepts(Subblock{}.bytes() + start, 1));
+  EXPECT_FALSE(accepts(start + Subblock{.tokens = {0x0F}, .match_lengths = {3}}.bytes(), 4));
+  EXPECT_TRUE(accepts(start + Subblock{.tokens = {0x0F, 0x01}, .match_lengths = {3}}.bytes(), 9));
 }
 
 TEST_P(LzFormatTest, RejectsTooManySequences) {
@@ -175,7 +176,7 @@ TEST_P(LzFormatTest, RejectsTooManySequences) {
     const Buffer tokens{ByteView(Bytes(count, 0))};
     Buffer stream(huffman::encode_bound(count));
     stream.resize(huffman::Encoder(Kernel::portable).encode(tokens.view(), stream.data()));
-    return Segment{.literals = "a"}.bytes() + number(0) + number(count) +
+    return Subblock{.literals = "a"}.bytes() + number(0) + number(count) +
            std::string(as_text(stream.view()));
   };
   EXPECT_TRUE(accepts(block(65535), 1 + 4 * 65535));

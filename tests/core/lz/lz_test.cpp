@@ -39,7 +39,7 @@ TEST_P(LzTest, RoundTripsEverySmallSize) {
   EXPECT_GT(coded, 500U);
 }
 
-TEST_P(LzTest, RoundTripsSizesAroundChunksAndSegments) {
+TEST_P(LzTest, RoundTripsSizesAroundStripsAndSubblocks) {
   const std::string text = samples_.words(170'000);
   for (const size_t edge : {1040, 2064, 16384, 163840}) {
     for (size_t size = edge - 2; size <= edge + 1; ++size) {
