@@ -4,12 +4,13 @@ pkg_check_modules(lz4 REQUIRED IMPORTED_TARGET liblz4)
 find_library(HARC_STATIC_ZSTD libzstd.a HINTS ${zstd_LIBRARY_DIRS} REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/lz_payload\\.cpp$")
 add_executable(harc_bench ${sources})
 harc_configure_target(harc_bench)
 target_link_libraries(harc_bench PRIVATE ${HARC_STATIC_ZSTD} harc_core benchmark::benchmark
                                          PkgConfig::lz4)
 
-add_executable(lz_payload lz_payload.cpp)
-harc_configure_target(lz_payload)
-target_link_libraries(lz_payload PRIVATE harc_core)
+foreach(tool lz_payload lz_train)
+  add_executable(${tool} tools/${tool}.cpp)
+  harc_configure_target(${tool})
+  target_link_libraries(${tool} PRIVATE harc_core)
+endforeach()

@@ -9,11 +9,9 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <fstream>
 #include <stdexcept>
-#include <vector>
 
-#include "core/base/buffer.h"
+#include "bench/tools/tree_blocks.h"
 #include "core/lz/lz.h"
 
 namespace harc {
@@ -25,7 +23,6 @@ class Totals {
  public:
   // A block that would grow counts as stored, for both codecs.
   void add(ByteView block) {
-    if (block.empty()) return;
     const size_t lz_size = encoder_.encode(block, encoded_.data());
     if (lz_size < block.size()) verify(encoded_.view().first(lz_size), block);
     const size_t zstd_size = ZSTD_compressCCtx(zstd_.get(), encoded_.data(), encoded_.size(),
@@ -60,32 +57,9 @@ class Totals {
   uint64_t zstd_bytes_ = 0;
 };
 
-std::vector<fs::path> files_under(const fs::path& root) {
-  if (!fs::is_directory(root)) return {root};
-  std::vector<fs::path> files;
-  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(root)) {
-    if (!entry.is_symlink() && entry.is_regular_file()) files.push_back(entry.path());
-  }
-  std::sort(files.begin(), files.end());
-  return files;
-}
-
 void measure(const fs::path& root, bool solid) {
   Totals totals;
-  Buffer block(kMaxBlockBytes);
-  size_t filled = 0;
-  for (const fs::path& path : files_under(root)) {
-    std::ifstream file(path, std::ios::binary);
-    while (file) {
-      file.read(reinterpret_cast<char*>(block.data() + filled),
-                static_cast<std::streamsize>(block.size() - filled));
-      filled += static_cast<size_t>(file.gcount());
-      if (!solid || filled == block.size())
-        totals.add(block.view().first(std::exchange(filled, 0)));
-    }
-    if (!file.eof()) throw std::runtime_error("cannot read " + path.string());
-  }
-  totals.add(block.view().first(filled));
+  bench::for_each_block(root, solid, [&](ByteView block) { totals.add(block); });
   totals.print(root);
 }
 
