@@ -4,7 +4,7 @@
 //   lz_payload [--solid] PATH...
 //
 // Each file is cut into blocks of its own; with --solid, files fill blocks together in path order.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zstd.h>
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 //
 // The built-in presets are part of the format and never change. This shows what new ones would
 // gain.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
@@ -112,7 +112,7 @@ void move_to_centres(std::span<const Counts> samples, std::vector<CodeLengths>& 
 CodeLengths code_for_misfits(std::span<const Counts> samples, std::span<const CodeLengths> codes) {
   std::vector<std::pair<double, size_t>> gains;
   for (size_t i = 0; i < samples.size(); ++i) {
-    const std::array own{huffman::optimal_code_lengths(samples[i])};
+    const std::array<CodeLengths, 1> own{huffman::optimal_code_lengths(samples[i])};
     const auto own_bits = static_cast<double>(best_fit(samples[i], own).bits);
     // Short samples fit their own code too well, so it is charged for its description.
     constexpr double kDescriptionBits = 400;
@@ -128,7 +128,7 @@ CodeLengths code_for_misfits(std::span<const Counts> samples, std::span<const Co
 std::vector<CodeLengths> train(std::span<const Counts> samples, size_t count) {
   Centre all;
   for (const Counts& sample : samples) all.add(sample);
-  std::vector codes{all.code()};
+  std::vector<CodeLengths> codes{all.code()};
   while (codes.size() < count) {
     codes.push_back(code_for_misfits(samples, codes));
     for (size_t round = 0; round < kRounds; ++round) move_to_centres(samples, codes);
