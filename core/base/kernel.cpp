@@ -1,5 +1,9 @@
 #include "core/base/kernel.h"
 
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
 #include <cstdlib>
 #include <string>
 
@@ -23,7 +27,13 @@ std::optional<Kernel> kernel_named(std::string_view name) {
 bool cpu_supports(Kernel kernel) {
   if (kernel == Kernel::portable) return true;
 #if defined(__x86_64__)
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+  // A CPU without lzcnt runs it as bsr, which gives other numbers and no fault. clang 14's
+  // __builtin_cpu_supports does not know it.
+  static const bool lzcnt = [] {
+    unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+    return __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) != 0 && (ecx & bit_LZCNT) != 0;
+  }();
+  const bool avx2 = lzcnt && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                     __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
   if (kernel == Kernel::avx2) return avx2;
   return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
