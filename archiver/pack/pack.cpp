@@ -59,7 +59,7 @@ PackResult rehearse(const Sources& sources, const ShrinkGuard& guard, Report& re
 }
 
 std::jthread start_estimate(const Sources& sources, Report& report) {
-  return std::jthread([&](const std::stop_token& stop) {
+  return try_start_thread([&](const std::stop_token& stop) {
     try {
       Report ignored;
       report.bytes_total = tally(sources, ignored, [&](const format::Entry&) {

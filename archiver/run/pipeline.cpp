@@ -1,6 +1,5 @@
 #include "archiver/run/pipeline.h"
 
-#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "archiver/run/hand_off.h"
+#include "archiver/run/thread_pool.h"
 #include "core/base/error.h"
 
 namespace harc {
@@ -123,8 +123,7 @@ void run_on_threads(size_t threads, TimedStages& stages) {
     stages.commit(token);
     ++committed;
   };
-  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads)).execute([&] {
+  ThreadPool(threads).execute([&] {
     const Lending lending(from_caller, to_caller);
     tbb::parallel_pipeline(
         tokens, tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, plan) &

@@ -1,9 +1,12 @@
-// How many threads a run gets.
+// How many threads a run gets, and how one is started.
 #pragma once
 
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <system_error>
+#include <thread>
+#include <utility>
 
 namespace harc {
 
@@ -16,5 +19,16 @@ size_t choose_threads(size_t requested);
 // The tightest CPU quota on this process's cgroup and its ancestors, v1 or v2, in whole CPUs
 // rounded up. `root` is put before /proc and /sys.
 std::optional<size_t> cgroup_cpu_quota(const std::string& root = {});
+
+// A thread that is not joinable if the system allows no more, as under `ulimit -u` or a container's
+// limit on processes. No run may fail for that, so every caller has a way to do without.
+template <typename Work>
+std::jthread try_start_thread(Work work) {
+  try {
+    return std::jthread(std::move(work));
+  } catch (const std::system_error&) {
+    return {};
+  }
+}
 
 }  // namespace harc

@@ -12,6 +12,7 @@
 #include "archiver/cli/terminal/units.h"
 #include "archiver/cli/terminal/wording.h"
 #include "archiver/fs/terminal.h"
+#include "archiver/run/threads.h"
 
 namespace harc::cli {
 namespace {
@@ -67,7 +68,7 @@ std::string progress_line(std::string_view verb, const Report& report, double se
 }  // namespace
 
 ProgressBar::ProgressBar(std::string_view verb, const Report& report)
-    : thread_([this, verb, &report] { redraw_until_stopped(verb, report); }) {}
+    : thread_(try_start_thread([this, verb, &report] { redraw_until_stopped(verb, report); })) {}
 
 ProgressBar::~ProgressBar() {
   {
@@ -75,7 +76,7 @@ ProgressBar::~ProgressBar() {
     stopped_ = true;
   }
   stopping_.notify_one();
-  thread_.join();
+  if (thread_.joinable()) thread_.join();
   show_status("");
 }
 

@@ -25,7 +25,7 @@ class ProgressBar {
   std::mutex mutex_;
   std::condition_variable stopping_;
   bool stopped_ = false;
-  std::thread thread_;
+  std::jthread thread_;  // Where none can be had, there is no bar.
 };
 
 }  // namespace harc::cli
