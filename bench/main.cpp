@@ -1,7 +1,7 @@
 // harc_bench FILE [Google Benchmark's options]: times the codecs on one thread, in memory, beside
 // their peers.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <stdexcept>

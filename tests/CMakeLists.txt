@@ -5,7 +5,7 @@ include(GoogleTest)
 
 # Optimising the tests themselves costs more time than it saves.
 add_compile_options(-O0)
-set(common_headers <algorithm> <filesystem> <fstream> <random> <fmt/core.h> <gmock/gmock.h>)
+set(common_headers <algorithm> <filesystem> <fstream> <random> <fmt/format.h> <gmock/gmock.h>)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
 add_executable(core_tests ${core_sources})

@@ -1,6 +1,6 @@
 #include "archiver/archive/archive_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "core/base/escape.h"

@@ -1,6 +1,6 @@
 #include "archiver/pack/guards.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 
 #include "archiver/fs/metadata.h"

@@ -1,6 +1,6 @@
 #include "archiver/pack/pseudo_file_systems.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <linux/magic.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>

@@ -1,6 +1,6 @@
 #include "archiver/run/problem_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/escape.h"
 

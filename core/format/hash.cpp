@@ -1,6 +1,6 @@
 #include "core/format/hash.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 #if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
 #include <xxh_x86dispatch.h>  // Redirects the calls below to the CPU's widest vectors.

@@ -1,6 +1,6 @@
 #include "core/format/record.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/format/limits.h"
 #include "core/format/wire.h"

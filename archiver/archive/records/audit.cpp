@@ -1,6 +1,6 @@
 #include "archiver/archive/records/audit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/format/wire.h"
 

@@ -1,6 +1,6 @@
 #include "core/huffman/study/body.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

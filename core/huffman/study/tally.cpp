@@ -1,6 +1,6 @@
 #include "core/huffman/study/tally.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include <algorithm>

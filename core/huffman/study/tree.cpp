@@ -2,7 +2,7 @@
 // parent back. They differ only in the key that orders the heap.
 #include "core/huffman/study/tree.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <queue>

@@ -1,6 +1,6 @@
 // Night after night of random changes and pruning, through scripts/harc-nightly. What a night
 // must restore to is read from the disk with no code of harc's. HARC_TEST_NIGHTS sets how many.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <fstream>

@@ -1,5 +1,5 @@
 // What each command prints and how it exits, through the real program.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 // Trees that change, or fail, at a chosen call of a pack. One entry never costs the run, and the
 // archive tells every reader what happened to it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/tree_fixture.h"
 

@@ -1,5 +1,5 @@
 // How sources are named, where the archive may go, and what its bytes may depend on.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/tree_fixture.h"
 

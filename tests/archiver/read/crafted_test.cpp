@@ -1,5 +1,5 @@
 // Archives from strangers, given to the real program as files and through pipes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/archiver/read/forgery.h"
 #include "tests/archiver/salvage/specimen.h"

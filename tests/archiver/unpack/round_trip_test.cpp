@@ -1,5 +1,5 @@
 // What is packed comes back exactly, whole or in part, by every route.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/sysmacros.h>
 
 #include <cstdlib>

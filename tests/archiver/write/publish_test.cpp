@@ -1,6 +1,6 @@
 // The real program under signals, rivals, full disks and odd outputs. A --from-command that sorts
 // last runs in the middle of a pack, so it can act at a known moment with no waiting.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <csignal>
