@@ -3,6 +3,7 @@
 #include "archiver/archive/archive_file.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/partial_name.h"
+#include "archiver/fs/remote.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
 
@@ -10,10 +11,12 @@ namespace harc {
 namespace {
 
 // False for a file that is no archive. Throws if that cannot be told.
-bool read_summary(Holding& holding) {
-  const std::optional<ArchiveFile> file = open_archive_file(holding.path);
+bool read_summary(Holding& holding, const LockedFiles& locked) {
+  const auto lock = locked.find(holding.path);
+  const std::optional<ArchiveFile> file =
+      lock == locked.end() ? open_archive_file(holding.path)
+                           : ArchiveFile(io::duplicate(lock->second.get()), holding.path);
   if (!file) return false;
-  holding.id = io::id_of(file->status());
   holding.summary = file->any_summary();
   if (holding.summary) return true;
   // A read that fails passes for damage above, though it may work again tomorrow.
@@ -22,16 +25,15 @@ bool read_summary(Holding& holding) {
   return file->looks_like_archive();
 }
 
-std::optional<Holding> holding_at(const std::string& path) {
+std::optional<Holding> holding_at(const std::string& path, const LockedFiles& locked) {
   const std::optional<io::Stat> name = io::stat_at(AT_FDCWD, path.c_str());
   io::Stat file = name.value_or(io::Stat{});
   const bool is_link = S_ISLNK(file.st_mode);
   if (is_link && ::stat(path.c_str(), &file) != 0) return std::nullopt;
   if (!S_ISREG(file.st_mode) || file.st_size == 0) return std::nullopt;
-  Holding holding{path, io::id_of(file), time_of(file.st_mtim), static_cast<uint64_t>(file.st_size),
-                  is_link};
+  Holding holding{path, time_of(file.st_mtim), static_cast<uint64_t>(file.st_size), is_link};
   try {
-    if (!read_summary(holding)) return std::nullopt;
+    if (!read_summary(holding, locked)) return std::nullopt;
   } catch (const io::SystemError& error) {
     if (error.code() == ENOENT) return std::nullopt;
     holding.trouble = error.cause();
@@ -43,14 +45,14 @@ std::optional<Holding> holding_at(const std::string& path) {
 
 }  // namespace
 
-std::vector<Holding> holdings_in(const std::string& folder) {
+std::vector<Holding> holdings_in(const std::string& folder, const LockedFiles& locked) {
   return io::or_fail("cannot list " + quote(folder), [&] {
     std::vector<Holding> holdings;
     // Not through files_in, which passes over a file whose stat fails.
     const io::File directory = io::open(AT_FDCWD, folder.c_str(), O_RDONLY | O_DIRECTORY);
     io::list(directory.get(), [&](std::string_view name, uint8_t) {
-      if (is_partial_name(name)) return;
-      if (std::optional<Holding> holding = holding_at(format::join(folder, name)))
+      if (is_partial_name(name) || is_name_of_deleted_file(name)) return;
+      if (std::optional<Holding> holding = holding_at(format::join(folder, name), locked))
         holdings.push_back(std::move(*holding));
     });
     std::ranges::sort(holdings, {}, &Holding::path);

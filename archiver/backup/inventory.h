@@ -2,13 +2,14 @@
 // archives do not.
 #pragma once
 
+#include <map>
+
 #include "archiver/archive/folder.h"
 
 namespace harc {
 
 struct Holding {
   std::string path;
-  io::FileId id;
   format::Time written;
   uint64_t bytes = 0;
   bool is_link = false;
@@ -20,7 +21,11 @@ struct Holding {
   bool is_whole() const { return summary && summary->totals; }
 };
 
-// Sorted by name. Fails the run if the folder cannot be listed.
-std::vector<Holding> holdings_in(const std::string& folder);
+// Descriptors by path.
+using LockedFiles = std::map<std::string, io::File>;
+
+// Sorted by name. Fails the run if the folder cannot be listed. Files that we have locked are read
+// through their own descriptors, since SMB lets no other read them.
+std::vector<Holding> holdings_in(const std::string& folder, const LockedFiles& locked = {});
 
 }  // namespace harc

@@ -1,10 +1,11 @@
 #include "archiver/backup/prune.h"
 
-#include <sys/file.h>
-#include <unistd.h>
-
 #include <algorithm>
+#include <set>
 
+#include "archiver/fs/changes.h"
+#include "archiver/fs/identity.h"
+#include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
 #include "core/base/escape.h"
 
@@ -13,6 +14,7 @@ namespace {
 
 // Each lock takes a descriptor, and each round of deletions takes two looks at the folder.
 constexpr size_t kLocksPerRound = 32;
+constexpr int kTurnsPerArchive = 3;
 
 Policy checked_policy(const PruneOptions& options) {
   Policy policy = options.policy;
@@ -29,6 +31,7 @@ Policy checked_policy(const PruneOptions& options) {
   return policy;
 }
 
+// Files are known by their paths, since inode numbers may repeat or change between two looks.
 class Pruner {
  public:
   explicit Pruner(const PruneOptions& options)
@@ -36,34 +39,39 @@ class Pruner {
 
   std::vector<Ruling> rehearse() {
     for (const Ruling& ruling : look()) {
-      if (!ruling.stays()) lock(ruling.holding);
+      if (!ruling.stays()) lock(ruling.holding.path);
       locks_.clear();
     }
     return look();
   }
 
+  // This ends whatever the file system and other runs do. Only the archives that were there at the
+  // start are deleted, and each round uses up a turn of the first that should go.
   std::vector<Ruling> run() {
-    while (true) {
-      std::vector<Ruling> rulings = look();
-      if (rulings.empty() || rulings.front().stays()) {
-        std::ranges::move(deleted_, std::back_inserter(rulings));
-        return rulings;
+    std::vector<Ruling> rulings = look();
+    turns_.emplace();
+    for (const Ruling& ruling : rulings) (*turns_)[ruling.holding.path] = kTurnsPerArchive;
+    for (; !rulings.empty() && !rulings.front().stays(); rulings = look()) {
+      const std::string& first = rulings.front().holding.path;
+      if (turns_->at(first)-- > 0) {
+        delete_some(rulings);
+      } else {
+        pins_[first] = {Why::not_deleted, "it changes whenever it is locked"};
       }
-      for (const Ruling& ruling : rulings) {
-        if (!ruling.stays() && locks_.size() < kLocksPerRound) lock(ruling.holding);
-      }
-      const std::vector<Ruling> under_lock = look();
-      flush_folder();
-      for (const Ruling& ruling : under_lock) {
-        if (ruling.stays() || !locks_.contains(ruling.holding.id) || !remove(ruling)) break;
-      }
-      locks_.clear();
     }
+    for (auto& [path, ruling] : deleted_) rulings.push_back(std::move(ruling));
+    return rulings;
   }
 
  private:
-  std::vector<Ruling> look() const {
-    std::vector<Holding> holdings = holdings_in(options_.folder);
+  std::vector<Ruling> look() {
+    std::vector<Holding> holdings = holdings_in(options_.folder, locks_);
+    // A client's cache may go on showing what is deleted.
+    std::erase_if(holdings,
+                  [&](const Holding& holding) { return deleted_.contains(holding.path); });
+    for (const Holding& holding : holdings) {
+      if (turns_ && !turns_->contains(holding.path)) pins_[holding.path] = {Why::in_use};
+    }
     for (const std::string& folder : options_.base_directories) {
       for (Holding& holding : holdings_in(folder)) {
         holding.is_elsewhere = true;
@@ -73,21 +81,34 @@ class Pruner {
     return rule_on(std::move(holdings), policy_, pins_, current_time());
   }
 
-  // Locks the file, or else pins it.
-  void lock(const Holding& holding) {
-    if (locks_.contains(holding.id)) return;
-    try {
-      // NFS grants an exclusive lock only on a file that is open for writing.
-      constexpr int kFlags = O_NOFOLLOW | O_NONBLOCK;
-      io::File file = io::try_open(AT_FDCWD, holding.path.c_str(), O_RDWR | kFlags);
-      if (!file) file = io::open(AT_FDCWD, holding.path.c_str(), O_RDONLY | kFlags);
-      if (io::id_of(io::stat(file.get())) == holding.id && io::try_lock(file.get(), LOCK_EX)) {
-        locks_[holding.id] = std::move(file);
-      } else {
-        pins_[holding.id] = {Why::in_use};
+  void delete_some(const std::vector<Ruling>& rulings) {
+    // Copies of one backup may be hard links, whose locks would shut each other out.
+    std::set<format::Hash128> identities;
+    for (const Ruling& ruling : rulings) {
+      if (ruling.stays() || locks_.size() == kLocksPerRound ||
+          !identities.insert(ruling.holding.summary->identity).second) {
+        break;
       }
-    } catch (const io::SystemError& error) {
-      pins_[holding.id] = {Why::not_deleted, error.cause()};
+      lock(ruling.holding.path);
+    }
+    const std::vector<Ruling> under_lock = look();
+    flush_folder();
+    for (const Ruling& ruling : under_lock) {
+      if (ruling.stays() || !locks_.contains(ruling.holding.path) || !remove(ruling)) break;
+    }
+    locks_.clear();
+  }
+
+  // Locks the file, or else pins it.
+  void lock(const std::string& path) {
+    io::LockedFile locked = io::open_and_lock(path);
+    if (locked.lock == io::Lock::held) {
+      pins_[path] = {Why::in_use};
+    } else if (locked.lock == io::Lock::failed) {
+      pins_[path] = {Why::not_deleted,
+                     io::SystemError(locked.error, locked.file ? "lock it" : "open it").what()};
+    } else {
+      locks_[path] = std::move(locked.file);
     }
   }
 
@@ -99,25 +120,28 @@ class Pruner {
   }
 
   bool remove(const Ruling& ruling) {
-    const char* path = ruling.holding.path.c_str();
+    const std::string& path = ruling.holding.path;
+    // SMB deletes a file only when it is closed, and that must come before its bases go.
+    const io::File file = std::move(locks_.extract(path).mapped());
     try {
-      const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, path);
-      if (!status || io::id_of(*status) != ruling.holding.id) return false;  // It was replaced.
-      io::must(io::attempt(io::Call::remove, AT_FDCWD, path, [&] { return ::unlink(path); }),
-               "delete");
+      // The ruling is about the file that we locked, which may have been replaced since.
+      const std::optional<io::Stat> named = io::stat_at(AT_FDCWD, path.c_str());
+      if (!named || !io::look_alike(*named, io::stat(file.get()))) return false;
+      io::must(io::remove(AT_FDCWD, path.c_str()), "delete");
     } catch (const io::SystemError& error) {
-      pins_[ruling.holding.id] = {Why::not_deleted, error.cause()};
+      pins_[path] = {Why::not_deleted, error.cause()};
       return false;
     }
-    deleted_.push_back(ruling);
+    deleted_[path] = ruling;
     return true;
   }
 
   const PruneOptions& options_;
   Policy policy_;
-  std::map<io::FileId, Reason> pins_;
-  std::map<io::FileId, io::File> locks_;
-  std::vector<Ruling> deleted_;
+  std::optional<std::map<std::string, int>> turns_;
+  std::map<std::string, Reason> pins_;
+  LockedFiles locks_;
+  std::map<std::string, Ruling> deleted_;
 };
 
 }  // namespace

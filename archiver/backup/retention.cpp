@@ -61,9 +61,9 @@ class Retention {
     for (const auto& [series, candidates] : all_series) fill_slots(candidates);
   }
 
-  void apply_pins(const std::map<io::FileId, Reason>& pins) {
+  void apply_pins(const std::map<std::string, Reason>& pins) {
     for (Ruling& ruling : rulings_) {
-      if (const auto pin = pins.find(ruling.holding.id); pin != pins.end())
+      if (const auto pin = pins.find(ruling.holding.path); pin != pins.end())
         ruling.reasons.push_back(pin->second);
     }
   }
@@ -224,7 +224,7 @@ bool is_newer(const Holding& a, const Holding& b) {
 }
 
 std::vector<Ruling> rule_on(std::vector<Holding> holdings, const Policy& policy,
-                            const std::map<io::FileId, Reason>& pins, const format::Time& now) {
+                            const std::map<std::string, Reason>& pins, const format::Time& now) {
   ::tzset();
   Retention retention(std::move(holdings), policy, now);
   retention.apply_rules();

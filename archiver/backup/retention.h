@@ -55,10 +55,10 @@ struct Ruling {
   bool stays() const { return !reasons.empty(); }
 };
 
-// Those that go come first, each before every base that it needs. `pins` are files that stay
+// Those that go come first, each before every base that it needs. `pins` are paths that stay
 // whatever the policy. Holdings that lie elsewhere get no ruling.
 std::vector<Ruling> rule_on(std::vector<Holding> holdings, const Policy& policy,
-                            const std::map<io::FileId, Reason>& pins, const format::Time& now);
+                            const std::map<std::string, Reason>& pins, const format::Time& now);
 
 // By recorded time, and where that is the same, by the time of writing.
 bool is_newer(const Holding& a, const Holding& b);

@@ -10,6 +10,7 @@
 #include "archiver/cli/parse/dispatch.h"
 #include "archiver/cli/parse/swap_hint.h"
 #include "archiver/cli/terminal/console.h"
+#include "archiver/fs/io.h"
 #include "archiver/fs/terminal.h"
 #include "core/base/error.h"
 #include "core/base/kernel.h"
@@ -54,15 +55,25 @@ Status run(const Invocation& invocation) {
   return Status::done;
 }
 
+// For a script that wants the cause of a failure, and must leave standard error to the terminal.
+void copy_error_to(int descriptor, const Error& error) {
+  try {
+    if (descriptor >= 0) io::write(descriptor, as_bytes(fmt::format("{}\n", error.what())));
+  } catch (const io::SystemError&) {
+    return;  // Standard error still gets it.
+  }
+}
+
 // Does the step, and reports what it throws.
 template <typename Step>
-Status guarded(const Invocation& invocation, Step step) {
+Status guarded(const Invocation& invocation, int error_descriptor, Step step) {
   try {
     return step();
   } catch (const OutputClosed&) {
     std::signal(SIGPIPE, SIG_DFL);
     std::raise(SIGPIPE);
   } catch (const Error& error) {
+    copy_error_to(error_descriptor, error);
     return explain_error(error, invocation.command == nullptr ? "" : invocation.command->name);
   } catch (const std::bad_alloc&) {
     complain("out of memory");
@@ -79,13 +90,14 @@ Status run_program(const std::vector<std::string>& words) {
   turn_write_signals_into_errors();
   // Where a supervisor has left this ignored, the status of a --from-command would be discarded.
   std::signal(SIGCHLD, SIG_DFL);
+  const int error_descriptor = io::take_descriptor("HARC_ERROR_FD");
   Invocation invocation;
-  const Status status = guarded(invocation, [&] {
+  const Status status = guarded(invocation, error_descriptor, [&] {
     invocation = find_command(words);
     return run(invocation);
   });
   // What was printed before a failure is still delivered.
-  return guarded(invocation, [&] {
+  return guarded(invocation, error_descriptor, [&] {
     flush_output();
     return status;
   });

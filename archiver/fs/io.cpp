@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <poll.h>
-#include <sys/file.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -191,12 +190,6 @@ void list(int directory, const std::function<void(std::string_view, uint8_t)>& v
       at += entry->d_reclen;
     }
   }
-}
-
-bool try_lock(int descriptor, int operation) {
-  return attempt(Call::lock, descriptor, "",
-                 [&] { return ::flock(descriptor, operation | LOCK_NB); }) == 0 ||
-         errno != EWOULDBLOCK;
 }
 
 std::string proc_path(int descriptor) {

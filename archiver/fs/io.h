@@ -156,9 +156,6 @@ std::string read_link(int directory, const char* name);
 // Calls visit(name, d_type) for each entry but "." and "..".
 void list(int directory, const std::function<void(std::string_view, uint8_t)>& visit);
 
-// Takes an flock. False if it is held; true also where the file system has no locks.
-bool try_lock(int descriptor, int operation);
-
 // A name for a descriptor, for the calls that take no descriptor. Empty without /proc.
 std::string proc_path(int descriptor);
 

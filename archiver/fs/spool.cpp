@@ -10,8 +10,12 @@ namespace {
 // Enough for the index of about 100,000 entries.
 constexpr size_t kMemoryBytes = size_t{4} << 20;
 
+io::File try_unnamed_file(const std::string& directory) {
+  return io::try_open(AT_FDCWD, directory.c_str(), O_TMPFILE | O_RDWR, 0600);
+}
+
 io::File try_scratch_file(const std::string& directory) {
-  io::File file = io::try_open(AT_FDCWD, directory.c_str(), O_TMPFILE | O_RDWR, 0600);
+  io::File file = try_unnamed_file(directory);
   if (file) return file;
   std::string name = directory + "/.harc-scratch-XXXXXX";
   file = io::File(::mkostemp(name.data(), O_CLOEXEC));
@@ -22,8 +26,11 @@ io::File try_scratch_file(const std::string& directory) {
 }  // namespace
 
 io::File open_scratch_file(const std::string& directory) {
+  // Where files cannot be unnamed, as on shares, they may not be readable while they are written
+  // either, nor deletable. So that folder is then the last resort.
+  if (io::File file = try_unnamed_file(directory)) return file;
   const char* chosen = std::getenv("TMPDIR");
-  for (const char* candidate : {directory.c_str(), chosen, "/var/tmp", "/tmp"}) {
+  for (const char* candidate : {chosen, "/var/tmp", "/tmp", directory.c_str()}) {
     if (candidate == nullptr || *candidate == '\0') continue;
     if (io::File file = try_scratch_file(candidate)) return file;
   }

@@ -4,6 +4,10 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
+
 namespace harc::io {
 
 void occupy_standard_streams() {
@@ -12,6 +16,16 @@ void occupy_standard_streams() {
       ::open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
     }
   }
+}
+
+int take_descriptor(const char* variable) {
+  const char* value = std::getenv(variable);
+  if (value == nullptr) return -1;
+  int descriptor = -1;
+  std::from_chars(value, value + std::strlen(value), descriptor);
+  ::unsetenv(variable);
+  return descriptor > STDERR_FILENO && ::fcntl(descriptor, F_SETFD, FD_CLOEXEC) == 0 ? descriptor
+                                                                                     : -1;
 }
 
 bool is_terminal(int descriptor) {

@@ -11,6 +11,10 @@ namespace harc::io {
 // fails every use, as the closed stream would have.
 void occupy_standard_streams();
 
+// The descriptor above the standard streams whose number is in this environment variable, or -1.
+// The commands that we start inherit neither.
+int take_descriptor(const char* variable);
+
 bool is_terminal(int descriptor);
 
 // Nothing for a file or a pipe.

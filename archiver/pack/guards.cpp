@@ -1,7 +1,6 @@
 #include "archiver/pack/guards.h"
 
 #include <fmt/format.h>
-#include <sys/file.h>
 
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
@@ -112,17 +111,6 @@ void check_replacement(const Target& target, const PackOptions& options, const S
     }
     if (!options.force) check_archive_may_go(target, options, summary);
   });
-}
-
-io::File claim(const Target& target, bool force) {
-  if (!target.existing || target.in_place || force) return {};
-  // NFS grants an exclusive lock only on a file that is open for writing.
-  io::File file = io::try_open(AT_FDCWD, target.path.c_str(), O_RDWR | O_NONBLOCK);
-  if (!file) file = io::try_open(AT_FDCWD, target.path.c_str(), O_RDONLY | O_NONBLOCK);
-  // Builders share their lock. An exclusive one is another writer's, or that of the user's flock.
-  if (file && !io::try_lock(file.get(), LOCK_EX) && io::try_lock(file.get(), LOCK_SH))
-    refuse("another pack is building on " + target.name + "; --force replaces it all the same");
-  return file;
 }
 
 ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,

@@ -13,10 +13,6 @@ void check_requirements(const PackOptions& options);
 void check_replacement(const Target& target, const PackOptions& options, const Sources& sources,
                        const format::Summary& summary, const History* history);
 
-// Refuses an archive that a running pack builds on, unless forced, and keeps any other from
-// starting to while the result lives.
-io::File claim(const Target& target, bool force);
-
 // --max-shrink.
 class ShrinkGuard {
  public:

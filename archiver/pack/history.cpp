@@ -1,9 +1,8 @@
 #include "archiver/pack/history.h"
 
-#include <sys/file.h>
-
 #include <set>
 
+#include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
@@ -43,7 +42,7 @@ History::History(const PackOptions& options, Report& report) {
   open(path, is_base, report);
   number_bases(is_base);
   // What is only copied from needs no name while it is open.
-  if (!is_base && chain_->list().size() == 1) ::flock(archive_->file().descriptor(), LOCK_UN);
+  if (!is_base && chain_->list().size() == 1) io::unlock(archive_->file().descriptor());
   upcoming_ = by_path_->next();
 }
 
@@ -57,10 +56,10 @@ void History::open(const std::string& path, bool is_base, Report& report) {
       throw Error(Error::Kind::failed,
                   quote(path) + " is no regular file, so nothing can be taken from it");
     const int descriptor = file->descriptor();
-    if (!io::try_lock(descriptor, LOCK_SH)) {
+    if (io::lock_shared(descriptor) == io::Lock::held) {
       report.problem(ProblemKind::notice, "",
                      "waiting for another program's lock on " + quote(path));
-      io::attempt(io::Call::lock, descriptor, "", [&] { return ::flock(descriptor, LOCK_SH); });
+      io::wait_for_shared_lock(descriptor);
     }
     const std::optional<io::Stat> named = io::stat_at(AT_FDCWD, path.c_str(), 0);
     if (!named || io::id_of(*named) != io::id_of(file->status())) {

@@ -10,6 +10,7 @@
 #include "archiver/pack/committer.h"
 #include "archiver/pack/guards.h"
 #include "archiver/pack/identity.h"
+#include "archiver/pack/publishing.h"
 #include "archiver/pack/walker.h"
 #include "archiver/read/row_status.h"
 #include "archiver/read/verify.h"
@@ -99,9 +100,7 @@ PackResult write_segments(PackContext& context, const Sources& sources, History*
   return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 
-void read_back(const PartialFile& file, const Target& target, const History* base, size_t threads) {
-  // So that what is checked is what the disk holds, if it has been flushed.
-  ::posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
+void read_back(const Output& output, const Target& target, const History* base, size_t threads) {
   Report findings;
   findings.on_problem = [&](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
@@ -110,7 +109,7 @@ void read_back(const PartialFile& file, const Target& target, const History* bas
                     (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
   };
   auto archive = io::or_fail("cannot read back " + target.name, [&] {
-    return std::make_shared<Archive>(ArchiveFile(io::duplicate(file.descriptor()), file.path()),
+    return std::make_shared<Archive>(ArchiveFile(output.open_to_read(), target.path),
                                      base != nullptr ? base->reading() : ReadOptions(), findings);
   });
   verify(std::move(archive), threads, findings);
@@ -157,7 +156,7 @@ PackResult pack(const PackOptions& options, Report& report) {
         {io::id_of(*target.existing), file_name_of(target.path), "the archive itself"});
   }
 
-  claim(target, options.force);  // A refusal costs less now than at the end.
+  lock_target(target, options.force);  // A refusal costs less now than at the end.
 
   format::Summary summary = summary_of(options, sources, context.started);
   std::unique_ptr<History> history = open_history(options, target, report);
@@ -167,7 +166,7 @@ PackResult pack(const PackOptions& options, Report& report) {
   const ShrinkGuard shrink_guard(options, target, summary, history.get());
   if (options.dry_run) return rehearse(sources, shrink_guard, report);
 
-  if (!target.in_place) sweep_leftovers(target.path, summary.series, true);
+  sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
   Output output(target, options.archive_mode, options.sync);
   if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
     sources.left_out.push_back({io::id_of(status), {}, "the archive itself"});
@@ -179,19 +178,22 @@ PackResult pack(const PackOptions& options, Report& report) {
   check_requirements(options);
   check_sources_remain(sources);
   shrink_guard.check(writer.totals());
+  if (context.is_increment())
+    check_base_remains(options.since, history->summary().identity,
+                       history->reading().base_directories);
   const double finish_started = thread_cpu_seconds();
   writer.finish();
   output.flush();
   result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
   if (options.verify)
-    read_back(output.partial(), target, context.is_increment() ? history.get() : nullptr, threads);
+    read_back(output, target, context.is_increment() ? history.get() : nullptr, threads);
   // By now another run may have built on what is there, or may be doing so.
   const Target present = examine_target(target.path, options.force);
   if (!context.is_increment()) history.reset();  // It may hold a lock on the target.
-  const io::File lock = claim(present, options.force);
+  const io::File lock = lock_target(present, options.force);
   check_replacement(present, options, sources, summary, history.get());
   output.publish(report);
-  if (!target.in_place) sweep_leftovers(target.path, summary.series, false);
+  sweep_archive_leftovers(target, summary.series, SweepTime::after_publishing);
 
   result.entries = writer.totals().entries;
   result.bytes = writer.totals().bytes;

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include "archiver/fs/changes.h"
+#include "archiver/fs/identity.h"
 #include "archiver/fs/partial_name.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
@@ -19,7 +21,7 @@ bool is_standard_output(const std::string& path) {
   io::Stat output{};
   return path == "-" ||
          (::stat(path.c_str(), &named) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 &&
-          io::id_of(named) == io::id_of(output) && path != "/dev/null");
+          io::look_alike(named, output) && path != "/dev/null");
 }
 
 Target examine_target(const std::string& path, bool force) {
@@ -37,6 +39,14 @@ Target examine_target(const std::string& path, bool force) {
     if (is_partial_name(target.path))
       refuse(target.name + " is named like an unfinished archive, which later runs remove");
   });
+  return target;
+}
+
+Target examine_new_target(const std::string& path, bool force) {
+  Target target = examine_target(path, force);
+  if (target.existing && !target.in_place && !force)
+    refuse(target.name + " exists; name another, or replace it with --force");
+  target.may_replace = force;
   return target;
 }
 
@@ -71,9 +81,7 @@ void Output::write(ByteView bytes) {
   io::or_fail(failure_, [&] { io::write(descriptor(), bytes); });
   written_bytes_ += bytes.size();
   if (sync_ && partial_ && written_bytes_ - hinted_bytes_ >= kWritebackBytes) {
-    // Only a hint: an error that it meets is still reported by fsync.
-    ::sync_file_range(descriptor(), static_cast<off_t>(hinted_bytes_),
-                      static_cast<off_t>(written_bytes_ - hinted_bytes_), SYNC_FILE_RANGE_WRITE);
+    io::start_writeback(descriptor(), hinted_bytes_, written_bytes_ - hinted_bytes_);
     hinted_bytes_ = written_bytes_;
   }
 }
@@ -82,17 +90,33 @@ void Output::flush() {
   io::or_fail(failure_, [&] {
     // Some file systems have no modes, which matters only if one was asked for.
     if (partial_ && (io::stat(descriptor()).st_mode & ALLPERMS) != mode_) {
-      const long result = io::attempt(io::Call::set_mode, descriptor(), "",
-                                      [&] { return ::fchmod(descriptor(), mode_); });
+      const long result = io::set_mode(descriptor(), "", mode_);
       if (mode_ != 0600) io::must(result, "set the mode");
     }
     if (sync_) io::sync(descriptor());
+    if (partial_) partial_->finish();
   });
 }
 
+io::File Output::open_to_read() const {
+  return io::or_fail("cannot read back " + target_.name, [&] { return partial_->open_to_read(); });
+}
+
 void Output::publish(Report& report) {
-  io::or_fail(failure_, [&] { partial_ ? partial_->rename_to_target() : in_place_.close(); });
-  if (!partial_ || !sync_) return;
+  if (!partial_) return io::or_fail(failure_, [&] { in_place_.close(); });
+  try {
+    partial_->rename_to_target(target_.may_replace);
+  } catch (const io::SystemError& error) {
+    const bool is_there = partial_->is_kept() && !io::is_missing(partial_->path());
+    refuse(failure_ + ": " + error.cause() +
+           (is_there ? "; the finished file is kept as " + quote(partial_->path()) : ""));
+  }
+  if (partial_->is_kept()) {
+    report.problem(ProblemKind::notice, "",
+                   target_.name + " is complete, but its second name " + quote(partial_->path()) +
+                       " cannot be removed");
+  }
+  if (!sync_) return;
   try {
     io::sync(io::open(AT_FDCWD, folder().c_str(), O_RDONLY | O_DIRECTORY).get());
   } catch (const io::SystemError& error) {

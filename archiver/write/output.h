@@ -16,6 +16,7 @@ struct Target {
   std::string path;  // With links followed; "-" for standard output.
   std::optional<io::Stat> existing;
   bool in_place = false;
+  bool may_replace = true;  // Otherwise not even a file that appears during the run.
 };
 
 // Whether an archive of this name would share its way with what is printed.
@@ -23,6 +24,9 @@ bool is_standard_output(const std::string& path);
 
 // Refuses a directory, and a block device without `force`. Changes nothing.
 Target examine_target(const std::string& path, bool force);
+
+// Also refuses a file that exists, without `force`.
+Target examine_new_target(const std::string& path, bool force);
 
 // Failures end the run.
 class Output final : public ByteSink {
@@ -33,11 +37,12 @@ class Output final : public ByteSink {
   // A place for scratch files, if there is one.
   std::string folder() const;
   io::Stat status() const;
-  // Only if the target is not written in place.
-  const PartialFile& partial() const { return *partial_; }
 
   void write(ByteView bytes) override;
+  // Ends the writing.
   void flush();
+  // After flush(), if the target is not written in place. Close it before publishing.
+  io::File open_to_read() const;
   // After flush(). A folder that cannot be flushed is too late to fail for, and is reported.
   void publish(Report& report);
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "archiver/cli/terminal/console.h"
+#include "archiver/fs/identity.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 
@@ -19,7 +20,7 @@ bool is_same_file(const std::string& one, const std::string& other) {
   if (one == "-" || other == "-") return one == other;
   const std::optional<io::Stat> a = io::stat_at(AT_FDCWD, one.c_str(), 0);
   const std::optional<io::Stat> b = io::stat_at(AT_FDCWD, other.c_str(), 0);
-  if (a && b) return S_ISREG(a->st_mode) && io::id_of(*a) == io::id_of(*b);
+  if (a && b) return S_ISREG(a->st_mode) && io::look_alike(*a, *b);
   return absolute_path(one) == absolute_path(other);
 }
 

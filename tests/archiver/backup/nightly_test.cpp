@@ -56,6 +56,28 @@ TEST_F(Nightly, AnEmptyMountPointFailsEveryRunAndNothingIsPruned) {
   EXPECT_THAT(night("2020-01-07"), prints(""));
 }
 
+TEST_F(Nightly, HintsOnlyAtTheRealCauseOfAFailure) {
+  const Outcome outcome = nightly(
+      "--from-command 'x=echo the tree has shrunk by No space left on device | tee /dev/stderr "
+      ">&8; false' src b");
+  EXPECT_THAT(outcome, fails_with(1, "no backup was made"));
+  EXPECT_THAT(outcome.err, testing::Not(testing::ContainsRegex("accept-shrink|make room")));
+  if (!can_mount()) GTEST_SKIP() << "cannot mount a small disk";
+  folder.write("src/large", noise(1, 100'000));
+  const Outcome full =
+      with_mounts("mount -t tmpfs -o size=16k none b; HARC=harc " + script + " src b");
+  EXPECT_THAT(full, fails_with(1, "the backup disk is full"));
+  EXPECT_THAT(full.err, testing::Not(HasSubstr("accept-shrink")));
+}
+
+TEST_F(Nightly, AFolderThatCannotBeLockedGetsItsBackupAndIsNotPruned) {
+  night("2020-01-01");
+  must("mkdir bin; printf '#!/bin/sh\\nexit 71' >bin/flock; chmod +x bin/flock");
+  EXPECT_THAT(shell("PATH=$PWD/bin:$PATH HARC=harc " + script + " --keep-last 1 src b"),
+              fails_with(3, "cannot be locked"));
+  EXPECT_EQ(must("ls b | wc -l"), "2\n");
+}
+
 TEST_F(Nightly, AnUnusableBaseLeadsToAFullBackupAndAWarning) {
   folder.write("src/large", noise(1, 100'000));
   for (const std::string mishap :
