@@ -1,5 +1,3 @@
-#include "harc/archive.h"
-
 #include <utility>
 
 #include "archiver/api/call.h"
@@ -8,6 +6,8 @@
 #include "archiver/read/listing.h"
 #include "archiver/read/verify.h"
 #include "archiver/unpack/unpack.h"
+// Last, since its Archive would make the name ambiguous in the headers above.
+#include "harc/archive.h"
 
 namespace harc {
 inline namespace v1 {
