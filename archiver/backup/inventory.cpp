@@ -11,52 +11,52 @@ namespace harc {
 namespace {
 
 // False for a file that is no archive. Throws if that cannot be told.
-bool read_summary(Holding& holding, const LockedFiles& locked) {
-  const auto lock = locked.find(holding.path);
+bool read_summary(FolderItem& item, const LockedFiles& locked) {
+  const auto lock = locked.find(item.path);
   const std::optional<ArchiveFile> file =
-      lock == locked.end() ? open_archive_file(holding.path)
-                           : ArchiveFile(io::duplicate(lock->second.get()), holding.path);
+      lock == locked.end() ? open_archive_file(item.path)
+                           : ArchiveFile(io::duplicate(lock->second.get()), item.path);
   if (!file) return false;
-  holding.summary = file->any_summary();
-  if (holding.summary) return true;
+  item.summary = file->any_summary();
+  if (item.summary) return true;
   // A read that fails passes for damage above, though it may work again tomorrow.
   std::array<uint8_t, format::kHeaderBytes> head{};
   io::read_at(file->descriptor(), 0, head);
   return file->looks_like_archive();
 }
 
-std::optional<Holding> holding_at(const std::string& path, const LockedFiles& locked) {
+std::optional<FolderItem> item_at(const std::string& path, const LockedFiles& locked) {
   const std::optional<io::Stat> name = io::stat_at(AT_FDCWD, path.c_str());
   io::Stat file = name.value_or(io::Stat{});
   const bool is_link = S_ISLNK(file.st_mode);
   if (is_link && ::stat(path.c_str(), &file) != 0) return std::nullopt;
   if (!S_ISREG(file.st_mode) || file.st_size == 0) return std::nullopt;
-  Holding holding{path, time_of(file.st_mtim), static_cast<uint64_t>(file.st_size), is_link};
+  FolderItem item{path, time_of(file.st_mtim), static_cast<uint64_t>(file.st_size), is_link};
   try {
-    if (!read_summary(holding, locked)) return std::nullopt;
+    if (!read_summary(item, locked)) return std::nullopt;
   } catch (const io::SystemError& error) {
     if (error.code() == ENOENT) return std::nullopt;
-    holding.trouble = error.cause();
+    item.trouble = error.cause();
   } catch (const Error& error) {
-    holding.trouble = error.what();
+    item.trouble = error.what();
   }
-  return holding;
+  return item;
 }
 
 }  // namespace
 
-std::vector<Holding> holdings_in(const std::string& folder, const LockedFiles& locked) {
+std::vector<FolderItem> items_in(const std::string& folder, const LockedFiles& locked) {
   return io::or_fail("cannot list " + quote(folder), [&] {
-    std::vector<Holding> holdings;
+    std::vector<FolderItem> items;
     // Not through files_in, which passes over a file whose stat fails.
     const io::File directory = io::open(AT_FDCWD, folder.c_str(), O_RDONLY | O_DIRECTORY);
     io::list(directory.get(), [&](std::string_view name, uint8_t) {
       if (is_partial_name(name) || is_name_of_deleted_file(name)) return;
-      if (std::optional<Holding> holding = holding_at(format::join(folder, name), locked))
-        holdings.push_back(std::move(*holding));
+      if (std::optional<FolderItem> item = item_at(format::join(folder, name), locked))
+        items.push_back(std::move(*item));
     });
-    std::ranges::sort(holdings, {}, &Holding::path);
-    return holdings;
+    std::ranges::sort(items, {}, &FolderItem::path);
+    return items;
   });
 }
 

@@ -8,7 +8,7 @@
 
 namespace harc {
 
-struct Holding {
+struct FolderItem {
   std::string path;
   format::Time written;
   uint64_t bytes = 0;
@@ -26,6 +26,6 @@ using LockedFiles = std::map<std::string, io::File>;
 
 // Sorted by name. Fails the run if the folder cannot be listed. Files that we have locked are read
 // through their own descriptors, since SMB lets no other read them.
-std::vector<Holding> holdings_in(const std::string& folder, const LockedFiles& locked = {});
+std::vector<FolderItem> items_in(const std::string& folder, const LockedFiles& locked = {});
 
 }  // namespace harc

@@ -37,9 +37,9 @@ class Pruner {
   explicit Pruner(const PruneOptions& options)
       : options_(options), policy_(checked_policy(options)) {}
 
-  std::vector<Ruling> rehearse() {
+  std::vector<Ruling> dry_run() {
     for (const Ruling& ruling : look()) {
-      if (!ruling.stays()) lock(ruling.holding.path);
+      if (!ruling.stays()) lock(ruling.item.path);
       locks_.clear();
     }
     return look();
@@ -50,9 +50,9 @@ class Pruner {
   std::vector<Ruling> run() {
     std::vector<Ruling> rulings = look();
     turns_.emplace();
-    for (const Ruling& ruling : rulings) (*turns_)[ruling.holding.path] = kTurnsPerArchive;
+    for (const Ruling& ruling : rulings) (*turns_)[ruling.item.path] = kTurnsPerArchive;
     for (; !rulings.empty() && !rulings.front().stays(); rulings = look()) {
-      const std::string& first = rulings.front().holding.path;
+      const std::string& first = rulings.front().item.path;
       if (turns_->at(first)-- > 0) {
         delete_some(rulings);
       } else {
@@ -65,20 +65,19 @@ class Pruner {
 
  private:
   std::vector<Ruling> look() {
-    std::vector<Holding> holdings = holdings_in(options_.folder, locks_);
+    std::vector<FolderItem> items = items_in(options_.folder, locks_);
     // A client's cache may go on showing what is deleted.
-    std::erase_if(holdings,
-                  [&](const Holding& holding) { return deleted_.contains(holding.path); });
-    for (const Holding& holding : holdings) {
-      if (turns_ && !turns_->contains(holding.path)) pins_[holding.path] = {Why::in_use};
+    std::erase_if(items, [&](const FolderItem& item) { return deleted_.contains(item.path); });
+    for (const FolderItem& item : items) {
+      if (turns_ && !turns_->contains(item.path)) pins_[item.path] = {Why::in_use};
     }
     for (const std::string& folder : options_.base_directories) {
-      for (Holding& holding : holdings_in(folder)) {
-        holding.is_elsewhere = true;
-        holdings.push_back(std::move(holding));
+      for (FolderItem& item : items_in(folder)) {
+        item.is_elsewhere = true;
+        items.push_back(std::move(item));
       }
     }
-    return rule_on(std::move(holdings), policy_, pins_, current_time());
+    return rule_on(std::move(items), policy_, pins_, current_time());
   }
 
   void delete_some(const std::vector<Ruling>& rulings) {
@@ -86,15 +85,15 @@ class Pruner {
     std::set<format::Hash128> identities;
     for (const Ruling& ruling : rulings) {
       if (ruling.stays() || locks_.size() == kLocksPerRound ||
-          !identities.insert(ruling.holding.summary->identity).second) {
+          !identities.insert(ruling.item.summary->identity).second) {
         break;
       }
-      lock(ruling.holding.path);
+      lock(ruling.item.path);
     }
     const std::vector<Ruling> under_lock = look();
     flush_folder();
     for (const Ruling& ruling : under_lock) {
-      if (ruling.stays() || !locks_.contains(ruling.holding.path) || !remove(ruling)) break;
+      if (ruling.stays() || !locks_.contains(ruling.item.path) || !remove(ruling)) break;
     }
     locks_.clear();
   }
@@ -120,7 +119,7 @@ class Pruner {
   }
 
   bool remove(const Ruling& ruling) {
-    const std::string& path = ruling.holding.path;
+    const std::string& path = ruling.item.path;
     // SMB deletes a file only when it is closed, and that must come before its bases go.
     const io::File file = std::move(locks_.extract(path).mapped());
     try {
@@ -148,8 +147,8 @@ class Pruner {
 
 std::vector<Ruling> prune(const PruneOptions& options) {
   Pruner pruner(options);
-  std::vector<Ruling> rulings = options.dry_run ? pruner.rehearse() : pruner.run();
-  std::ranges::sort(rulings, is_newer, &Ruling::holding);
+  std::vector<Ruling> rulings = options.dry_run ? pruner.dry_run() : pruner.run();
+  std::ranges::sort(rulings, is_newer, &Ruling::item);
   return rulings;
 }
 

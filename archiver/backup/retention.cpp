@@ -25,23 +25,23 @@ std::string period_of(Why rule, const format::Summary& summary) {
           std::strftime(text.data(), text.size(), kFormats[static_cast<size_t>(rule)], &local)};
 }
 
-std::vector<format::Base> needed_bases(const Holding& holding) {
+std::vector<format::Base> needed_bases(const FolderItem& item) {
   std::vector<format::Base> needed;
-  if (!holding.summary) return needed;
-  for (const format::Base& base : holding.summary->bases) {
-    if (holding.summary->needs(base)) needed.push_back(base);
+  if (!item.summary) return needed;
+  for (const format::Base& base : item.summary->bases) {
+    if (item.summary->needs(base)) needed.push_back(base);
   }
   return needed;
 }
 
 class Retention {
  public:
-  Retention(std::vector<Holding> holdings, const Policy& policy, const format::Time& now)
+  Retention(std::vector<FolderItem> items, const Policy& policy, const format::Time& now)
       : policy_(policy), now_(now) {
-    std::ranges::sort(holdings, is_newer);
-    for (Holding& holding : holdings) rulings_.push_back({std::move(holding)});
+    std::ranges::sort(items, is_newer);
+    for (FolderItem& item : items) rulings_.push_back({std::move(item)});
     for (Ruling& ruling : rulings_) {
-      const std::optional<format::Summary>& summary = ruling.holding.summary;
+      const std::optional<format::Summary>& summary = ruling.item.summary;
       if (summary && !summary->is_reproducible()) copies_[summary->identity].push_back(&ruling);
     }
   }
@@ -50,12 +50,12 @@ class Retention {
     std::map<Hash128, std::vector<Candidate>> all_series;
     std::set<Hash128> ranked;
     for (Ruling& ruling : rulings_) {
-      const Holding& holding = ruling.holding;
-      if (holding.is_elsewhere) continue;
-      if (std::optional<Reason> reason = exemption_of(holding)) {
+      const FolderItem& item = ruling.item;
+      if (item.is_elsewhere) continue;
+      if (std::optional<Reason> reason = exemption_of(item)) {
         ruling.reasons.push_back(std::move(*reason));
-      } else if (holding.summary && ranked.insert(holding.summary->identity).second) {
-        all_series[holding.summary->series].push_back({&ruling, &*holding.summary});
+      } else if (item.summary && ranked.insert(item.summary->identity).second) {
+        all_series[item.summary->series].push_back({&ruling, &*item.summary});
       }
     }
     for (const auto& [series, candidates] : all_series) fill_slots(candidates);
@@ -63,7 +63,7 @@ class Retention {
 
   void apply_pins(const std::map<std::string, Reason>& pins) {
     for (Ruling& ruling : rulings_) {
-      if (const auto pin = pins.find(ruling.holding.path); pin != pins.end())
+      if (const auto pin = pins.find(ruling.item.path); pin != pins.end())
         ruling.reasons.push_back(pin->second);
     }
   }
@@ -71,13 +71,12 @@ class Retention {
   // A file that cannot be read may be an increment of anything that was there before it.
   void keep_possible_bases() {
     for (const Ruling& unknown : rulings_) {
-      if (unknown.holding.trouble.empty() || unknown.holding.is_elsewhere) continue;
+      if (unknown.item.trouble.empty() || unknown.item.is_elsewhere) continue;
       for (Ruling& ruling : rulings_) {
-        const Holding& holding = ruling.holding;
-        if (ruling.stays() || !holding.summary) continue;
-        if (holding.summary->time <= unknown.holding.written ||
-            holding.written <= unknown.holding.written) {
-          ruling.reasons.push_back({Why::possible_base, file_name_of(unknown.holding.path)});
+        const FolderItem& item = ruling.item;
+        if (ruling.stays() || !item.summary) continue;
+        if (item.summary->time <= unknown.item.written || item.written <= unknown.item.written) {
+          ruling.reasons.push_back({Why::possible_base, file_name_of(unknown.item.path)});
         }
       }
     }
@@ -90,16 +89,16 @@ class Retention {
       if (ruling.stays()) staying.push_back(&ruling);
     }
     for (size_t next = 0; next < staying.size(); ++next) {
-      const Holding& holding = staying[next]->holding;
+      const FolderItem& item = staying[next]->item;
       const auto keep = [&](const Hash128& identity, Why why) {
         for (Ruling* ruling : copies_of(identity)) {
           if (ruling->stays()) continue;
-          ruling->reasons.push_back({why, file_name_of(holding.path)});
+          ruling->reasons.push_back({why, file_name_of(item.path)});
           staying.push_back(ruling);
         }
       };
-      if (holding.summary) keep(holding.summary->identity, Why::copy);
-      for (const format::Base& base : needed_bases(holding)) keep(base.identity, Why::base);
+      if (item.summary) keep(item.summary->identity, Why::copy);
+      for (const format::Base& base : needed_bases(item)) keep(base.identity, Why::base);
     }
   }
 
@@ -128,7 +127,7 @@ class Retention {
     }
     std::vector<Ruling> result;
     for (const Ruling* ruling : order) {
-      if (!ruling->holding.is_elsewhere) result.push_back(*ruling);
+      if (!ruling->item.is_elsewhere) result.push_back(*ruling);
     }
     return result;
   }
@@ -146,7 +145,7 @@ class Retention {
 
   std::vector<const Ruling*> leaving_bases_of(const Ruling& ruling) const {
     std::vector<const Ruling*> bases;
-    for (const format::Base& base : needed_bases(ruling.holding)) {
+    for (const format::Base& base : needed_bases(ruling.item)) {
       for (const Ruling* copy : copies_of(base.identity)) {
         if (!copy->stays()) bases.push_back(copy);
       }
@@ -155,21 +154,21 @@ class Retention {
   }
 
   // Why the keep rules do not apply to a file.
-  std::optional<Reason> exemption_of(const Holding& holding) const {
-    if (!holding.trouble.empty()) return Reason{Why::unreadable, holding.trouble};
-    if (!holding.summary) return Reason{Why::damaged};
-    const format::Summary& summary = *holding.summary;
+  std::optional<Reason> exemption_of(const FolderItem& item) const {
+    if (!item.trouble.empty()) return Reason{Why::unreadable, item.trouble};
+    if (!item.summary) return Reason{Why::damaged};
+    const format::Summary& summary = *item.summary;
     if ((!policy_.label.empty() && summary.label != policy_.label) ||
         (policy_.series && summary.series != *policy_.series)) {
       return Reason{Why::other_series};
     }
-    if (holding.is_link) return Reason{Why::link};
+    if (item.is_link) return Reason{Why::link};
     if (summary.is_reproducible()) return Reason{Why::reproducible};
     if (!summary.totals || !summary.time) return Reason{Why::damaged};
     if (*summary.time > now_) return Reason{Why::future};
-    for (const format::Base& base : needed_bases(holding)) {
+    for (const format::Base& base : needed_bases(item)) {
       if (std::ranges::none_of(copies_of(base.identity),
-                               [](const Ruling* copy) { return copy->holding.is_whole(); })) {
+                               [](const Ruling* copy) { return copy->item.is_whole(); })) {
         return Reason{Why::missing_base, base.name};
       }
     }
@@ -180,12 +179,12 @@ class Retention {
   bool is_complete(const Candidate& candidate) const {
     const auto has_losses = [&](const Hash128& identity) {
       return std::ranges::any_of(copies_of(identity), [](const Ruling* copy) {
-        const std::optional<format::Summary>& summary = copy->holding.summary;
+        const std::optional<format::Summary>& summary = copy->item.summary;
         return summary && summary->salvaged && summary->has_omissions();
       });
     };
     return !candidate.summary->has_omissions() && !has_losses(candidate.summary->identity) &&
-           std::ranges::none_of(needed_bases(candidate.ruling->holding), has_losses,
+           std::ranges::none_of(needed_bases(candidate.ruling->item), has_losses,
                                 &format::Base::identity);
   }
 
@@ -215,18 +214,18 @@ class Retention {
 
 }  // namespace
 
-bool is_newer(const Holding& a, const Holding& b) {
-  const auto age = [](const Holding& holding) {
-    return std::tuple(holding.summary ? holding.summary->time : std::nullopt, holding.written,
-                      std::string_view(holding.path));
+bool is_newer(const FolderItem& a, const FolderItem& b) {
+  const auto age = [](const FolderItem& item) {
+    return std::tuple(item.summary ? item.summary->time : std::nullopt, item.written,
+                      std::string_view(item.path));
   };
   return age(a) > age(b);
 }
 
-std::vector<Ruling> rule_on(std::vector<Holding> holdings, const Policy& policy,
+std::vector<Ruling> rule_on(std::vector<FolderItem> items, const Policy& policy,
                             const std::map<std::string, Reason>& pins, const format::Time& now) {
   ::tzset();
-  Retention retention(std::move(holdings), policy, now);
+  Retention retention(std::move(items), policy, now);
   retention.apply_rules();
   retention.apply_pins(pins);
   retention.keep_possible_bases();

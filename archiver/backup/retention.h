@@ -49,18 +49,18 @@ struct Policy {
 };
 
 struct Ruling {
-  Holding holding;
+  FolderItem item;
   std::vector<Reason> reasons;
 
   bool stays() const { return !reasons.empty(); }
 };
 
 // Those that go come first, each before every base that it needs. `pins` are paths that stay
-// whatever the policy. Holdings that lie elsewhere get no ruling.
-std::vector<Ruling> rule_on(std::vector<Holding> holdings, const Policy& policy,
+// whatever the policy. Items that lie elsewhere get no ruling.
+std::vector<Ruling> rule_on(std::vector<FolderItem> items, const Policy& policy,
                             const std::map<std::string, Reason>& pins, const format::Time& now);
 
 // By recorded time, and where that is the same, by the time of writing.
-bool is_newer(const Holding& a, const Holding& b);
+bool is_newer(const FolderItem& a, const FolderItem& b);
 
 }  // namespace harc

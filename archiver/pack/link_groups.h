@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "archiver/fs/shelf.h"
+#include "archiver/fs/spilled_list.h"
 #include "archiver/pack/batch.h"
 
 namespace harc {
@@ -26,7 +26,7 @@ class LinkFinder {
     uint64_t version = 0;
   };
 
-  Shelf leaders_;  // A group with links outside the sources stays open to the end.
+  SpilledList leaders_;  // A group with links outside the sources stays open to the end.
   std::map<io::FileId, Group> groups_;
   std::optional<std::map<io::FileId, nlink_t>> counted_;
 };

@@ -31,11 +31,11 @@ size_t DeferredEntries::add(const format::Entry& entry, const Place& place) {
     out.string(attribute.name);
     out.string(attribute.value);
   }
-  return shelf_.add(spelled_.view());
+  return list_.add(spelled_.view());
 }
 
 Deferred DeferredEntries::at(size_t number) {
-  format::WireReader in(shelf_.at(number));
+  format::WireReader in(list_.at(number));
   const auto text = [&] { return std::string(as_text(in.bytes(in.number()))); };
   Deferred kept;
   for_each_kept_field(kept.entry, kept.place.parent, [&]<typename Field>(Field& field) {

@@ -1,7 +1,7 @@
 // Entries without content that wait for the end of a restore, kept out of memory.
 #pragma once
 
-#include "archiver/fs/shelf.h"
+#include "archiver/fs/spilled_list.h"
 #include "archiver/unpack/place.h"
 #include "core/format/entry.h"
 
@@ -15,14 +15,14 @@ struct Deferred {
 // For one thread at a time.
 class DeferredEntries {
  public:
-  explicit DeferredEntries(std::string scratch_directory) : shelf_(std::move(scratch_directory)) {}
+  explicit DeferredEntries(std::string scratch_directory) : list_(std::move(scratch_directory)) {}
 
-  size_t size() const { return shelf_.size(); }
+  size_t size() const { return list_.size(); }
   size_t add(const format::Entry& entry, const Place& place);
   Deferred at(size_t number);
 
  private:
-  Shelf shelf_;
+  SpilledList list_;
   Buffer spelled_;
 };
 

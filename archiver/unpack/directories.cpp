@@ -10,7 +10,7 @@ namespace {
 using format::Entry;
 
 constexpr std::string_view kParentIsBlocked = "its directory could not be restored";
-constexpr std::string_view kClaimed = "--strip-components gave its place to an earlier entry";
+constexpr std::string_view kPathIsTaken = "--strip-components gave its place to an earlier entry";
 
 long make_directory(int parent, const char* name, mode_t mode) {
   return io::attempt(io::Call::make_directory, parent, name,
@@ -42,7 +42,7 @@ mode_t shareable_bits(const Entry& entry, const Inode& inode, const io::Stat& st
 
 }  // namespace
 
-Directories::Directories(RestoreContext& context, const RowCursor& rows, Parent destination)
+Directories::Directories(RestoreContext& context, const RowCursor& rows, FolderState destination)
     : context_(context),
       rows_(rows),
       cursor_(context.new_cursor()),
@@ -51,17 +51,17 @@ Directories::Directories(RestoreContext& context, const RowCursor& rows, Parent 
 
 std::optional<Place> Directories::admit(const Entry& entry, std::string path) {
   Place place = place_for(std::move(path));
-  if (!place.parent.is_blocked && claim(place.path, false)) return place;
+  if (!place.parent.is_blocked && take_path(place.path, false)) return place;
   context_.report.problem(ProblemKind::not_restored, entry.path,
-                          std::string(place.parent.is_blocked ? kParentIsBlocked : kClaimed));
+                          std::string(place.parent.is_blocked ? kParentIsBlocked : kPathIsTaken));
   return std::nullopt;
 }
 
 // The first entry wins, whatever the threads do, and directories merge. Not even --overwrite
 // replaces what this run has restored.
-bool Directories::claim(const std::string& path, bool for_directory) {
+bool Directories::take_path(const std::string& path, bool for_directory) {
   if (context_.options.strip_components == 0) return true;
-  const auto [earlier, is_first] = claims_.try_emplace(path_key(path), for_directory);
+  const auto [earlier, is_first] = taken_paths_.try_emplace(path_key(path), for_directory);
   return is_first || (for_directory && earlier->second);
 }
 
@@ -86,26 +86,26 @@ Place Directories::place_for(std::string path) {
 void Directories::restore(const Entry& entry, std::string path) {
   if (path.empty()) return restore_destination(entry);
   Place place = place_for(std::move(path));
-  const Parent state = enter(entry, place, 0700);
+  const FolderState state = enter(entry, place, 0700);
   if (state.is_blocked) return;
   context_.count_restored(entry, place);
   if (!context_.options.dry_run) pending_.add(entry, {std::move(place.path), state});
 }
 
 void Directories::restore_destination(const Entry& entry) {
-  const Parent& state = levels_[0].state;
+  const FolderState& state = levels_[0].state;
   context_.count_restored(entry, {});
   if (context_.options.dry_run || (!state.is_fresh && !context_.options.overwrite)) return;
   try {
-    open_up(entry, {}, io::stat(cursor_.at("")));
+    prepare_existing(entry, {}, io::stat(cursor_.at("")));
     pending_.add(entry, {});
   } catch (const io::SystemError& error) {
     context_.fail(entry, {}, error);
   }
 }
 
-Parent Directories::enter(const Entry& entry, const Place& place, mode_t mode) {
-  Parent state{.is_blocked = true};
+FolderState Directories::enter(const Entry& entry, const Place& place, mode_t mode) {
+  FolderState state{.is_blocked = true};
   try {
     if (!place.parent.is_blocked) {
       state = make(entry, place, mode);
@@ -120,13 +120,13 @@ Parent Directories::enter(const Entry& entry, const Place& place, mode_t mode) {
   return state;
 }
 
-Parent Directories::make(const Entry& entry, const Place& place, mode_t mode) {
-  if (!claim(place.path, true)) {
-    context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kClaimed));
+FolderState Directories::make(const Entry& entry, const Place& place, mode_t mode) {
+  if (!take_path(place.path, true)) {
+    context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kPathIsTaken));
     return {.is_blocked = true};
   }
   const bool dry_run = context_.options.dry_run;
-  const Parent fresh{.is_fresh = true, .passes_acl = place.parent.passes_acl};
+  const FolderState fresh{.is_fresh = true, .passes_acl = place.parent.passes_acl};
   if (dry_run && place.parent.is_fresh) return fresh;
   const int parent = place.directory(cursor_);
   const char* name = place.name();
@@ -136,7 +136,7 @@ Parent Directories::make(const Entry& entry, const Place& place, mode_t mode) {
   if (!status && !dry_run) throw io::SystemError(made == 0 ? ENOENT : error, "create");
   if (!status) return fresh;
   if (S_ISDIR(status->st_mode)) {
-    if (entry.is_directory() && !dry_run) open_up(entry, place, *status);
+    if (entry.is_directory() && !dry_run) prepare_existing(entry, place, *status);
     if (made == 0) return fresh;
     context_.note_file_system(parent, name, status->st_dev);
     return {.passes_acl = may_have_attribute({parent, name}, kDefaultAcl)};
@@ -154,7 +154,7 @@ Parent Directories::make(const Entry& entry, const Place& place, mode_t mode) {
 }
 
 // Lets us in, and others no further than the stored owner, mode and ACL will.
-void Directories::open_up(const Entry& entry, const Place& place, const io::Stat& status) {
+void Directories::prepare_existing(const Entry& entry, const Place& place, const io::Stat& status) {
   const int parent = place.directory(cursor_);
   if (context_.is_root && status.st_uid != 0 && status.st_uid != entry.uid &&
       context_.options.ownership != Ownership::none) {

@@ -9,7 +9,7 @@ namespace harc {
 // For the planner, and then for the end of the run.
 class Directories {
  public:
-  Directories(RestoreContext& context, const RowCursor& rows, Parent destination);
+  Directories(RestoreContext& context, const RowCursor& rows, FolderState destination);
 
   // For an entry that is no directory. Nothing if it cannot go there, and the report says why.
   std::optional<Place> admit(const format::Entry& entry, std::string path);
@@ -19,15 +19,15 @@ class Directories {
  private:
   struct Level {
     size_t path_bytes = 0;  // Its path is this much of `path_`.
-    Parent state;
+    FolderState state;
   };
 
   // Makes the directories above `path` that the archive does not store.
   Place place_for(std::string path);
-  bool claim(const std::string& path, bool for_directory);
-  Parent enter(const format::Entry& entry, const Place& place, mode_t mode);
-  Parent make(const format::Entry& entry, const Place& place, mode_t mode);
-  void open_up(const format::Entry& entry, const Place& place, const io::Stat& status);
+  bool take_path(const std::string& path, bool for_directory);
+  FolderState enter(const format::Entry& entry, const Place& place, mode_t mode);
+  FolderState make(const format::Entry& entry, const Place& place, mode_t mode);
+  void prepare_existing(const format::Entry& entry, const Place& place, const io::Stat& status);
   void restore_destination(const format::Entry& entry);
 
   RestoreContext& context_;
@@ -39,7 +39,7 @@ class Directories {
   DeferredEntries pending_;
   // Only where paths are stripped, and so can meet: by path_key(), whether a directory has taken
   // each.
-  std::map<std::string, bool> claims_;
+  std::map<std::string, bool> taken_paths_;
 };
 
 }  // namespace harc

@@ -9,8 +9,8 @@
 namespace harc {
 
 // What one thread needs in order to restore.
-struct Tools {
-  Tools(const RestoreContext& context, const Archive& archive)
+struct RestoreWorker {
+  RestoreWorker(const RestoreContext& context, const Archive& archive)
       : cursor(context.new_cursor()), pieces(archive) {}
 
   DirectoryCursor cursor;
@@ -20,23 +20,24 @@ struct Tools {
 
 class FileRestore {
  public:
-  FileRestore(RestoreContext& context, const Slice& first, Place place, Tools& tools);
+  FileRestore(RestoreContext& context, const Slice& first, Place place, RestoreWorker& worker);
 
   // These two may be called from several threads at once.
-  void put(const Slice& slice, Tools& tools);
-  void put_piece(uint64_t offset, ByteView piece, const format::Gaps& gaps, Tools& tools);
+  void put(const Slice& slice, RestoreWorker& worker);
+  void put_piece(uint64_t offset, ByteView piece, const format::Gaps& gaps, RestoreWorker& worker);
 
   // True if the file is now in its place as stored.
-  bool finish(const format::Entry& last_row, Tools& tools);
+  bool finish(const format::Entry& last_row, RestoreWorker& worker);
 
  private:
-  void begin(const Slice& first, Tools& tools);
+  void begin(const Slice& first, RestoreWorker& worker);
   bool open_existing(int directory, const io::Stat& status);
-  bool is_already_there(const Slice& first, int directory, const io::Stat& status, Tools& tools);
-  void compare(uint64_t offset, const format::Extent& extent, Tools& tools);
-  void complete(const format::Entry& last_row, Tools& tools);
+  bool is_already_there(const Slice& first, int directory, const io::Stat& status,
+                        RestoreWorker& worker);
+  void compare(uint64_t offset, const format::Extent& extent, RestoreWorker& worker);
+  void complete(const format::Entry& last_row, RestoreWorker& worker);
   template <typename Work>
-  void guarded(Work work);
+  void catch_failure(Work work);
 
   RestoreContext& context_;
   std::shared_ptr<const format::Entry> entry_;

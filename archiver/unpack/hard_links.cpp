@@ -18,8 +18,8 @@ constexpr std::string_view kNotLinked =
     "a separate file stands in the place of this hard link; --overwrite replaces it";
 
 // Opens a file that has been restored, and describes it in `entry`.
-io::File open_as_model(const RestoreContext& context, int directory, const char* name,
-                       Entry& entry) {
+io::File open_to_copy(const RestoreContext& context, int directory, const char* name,
+                      Entry& entry) {
   const std::optional<io::Stat> status = io::stat_at(directory, name);
   if (status && S_ISREG(status->st_mode)) {
     const ReadAccess access(context, directory, name, *status);
@@ -33,35 +33,35 @@ io::File open_as_model(const RestoreContext& context, int directory, const char*
 
 }  // namespace
 
-void HardLinks::finish(Tools& tools) {
+void HardLinks::finish(RestoreWorker& worker) {
   if (members_.size() == 0) return;
   leader_cursor_ = context_.new_cursor();
   for (size_t number = 0; number < members_.size(); ++number) {
     const Deferred member = members_.at(number);
     try {
-      restore(member, tools);
+      restore(member, worker);
     } catch (const io::SystemError& error) {
       report_failure(context_, member.entry, member.place, error);
     }
   }
 }
 
-void HardLinks::restore(const Deferred& member, Tools& tools) {
+void HardLinks::restore(const Deferred& member, RestoreWorker& worker) {
   if (const std::optional<Place> place = context_.leaders.place_of(member.entry)) {
-    return link(member, *place, tools);
+    return link(member, *place, worker);
   }
   const std::optional<Damage> failure = context_.leaders.failure_of(member.entry.leader);
   const bool is_damaged = failure && failure->kind != ProblemKind::not_restored;
-  if (!is_damaged && lead(member, tools)) return;
+  if (!is_damaged && restore_as_leader(member, worker)) return;
   const Damage cause = failure.value_or(Damage{.detail = std::string(kLeaderLost)});
   context_.report.problem(cause.kind, member.entry.path, cause.detail);
 }
 
 // False if the content is not to be had.
-bool HardLinks::lead(const Deferred& member, Tools& tools) {
+bool HardLinks::restore_as_leader(const Deferred& member, RestoreWorker& worker) {
   bool restored = false;
   if (member.entry.type != format::EntryType::file) {
-    restored = restore_node(context_, member.entry, member.place, tools.cursor);
+    restored = restore_node(context_, member.entry, member.place, worker.cursor);
   } else {
     std::optional<FileRestore> file;
     const FileRows rows = contents_.rows_of_leader(member.entry.leader);
@@ -73,38 +73,39 @@ bool HardLinks::lead(const Deferred& member, Tools& tools) {
       renamed->leads_group = false;
       row.entry = renamed;
       const Slice slice = whole_row(row);
-      if (!file) file.emplace(context_, slice, member.place, tools);
-      file->put(slice, tools);
+      if (!file) file.emplace(context_, slice, member.place, worker);
+      file->put(slice, worker);
       if (!slice.is_last) continue;
       report_status(*renamed, context_.report);
-      restored = file->finish(*renamed, tools);
+      restored = file->finish(*renamed, worker);
     }
   }
   if (restored) context_.leaders.set_place(member.entry, member.place);
   return true;
 }
 
-void HardLinks::link(const Deferred& member, const Place& leader, Tools& tools) {
+void HardLinks::link(const Deferred& member, const Place& leader, RestoreWorker& worker) {
   const UnpackOptions& options = context_.options;
   const auto status_of = [&](const Place& place, DirectoryCursor& cursor) {
     if (place.parent.is_fresh && options.dry_run) return std::optional<io::Stat>();
     return io::stat_at(place.directory(cursor), place.name());
   };
-  const std::optional<io::Stat> existing = status_of(member.place, tools.cursor);
+  const std::optional<io::Stat> existing = status_of(member.place, worker.cursor);
   if (existing) {
     const std::optional<io::Stat> original = status_of(leader, leader_cursor_);
     if (original && io::id_of(*original) == io::id_of(*existing))
       return context_.count_restored(member.entry, member.place);
     if (!options.overwrite) return context_.conflict(member.entry, kNotLinked);
-    check_replaceable(member.place.directory(tools.cursor), member.place.name(), *existing);
+    check_replaceable(member.place.directory(worker.cursor), member.place.name(), *existing);
   }
   if (options.dry_run) return context_.count_restored(member.entry, member.place);
-  make_link(member, leader, existing.has_value(), tools);
+  make_link(member, leader, existing.has_value(), worker);
 }
 
-void HardLinks::make_link(const Deferred& member, const Place& leader, bool replace, Tools& tools) {
+void HardLinks::make_link(const Deferred& member, const Place& leader, bool replace,
+                          RestoreWorker& worker) {
   const int from = leader.directory(leader_cursor_);
-  const int to = member.place.directory(tools.cursor);
+  const int to = member.place.directory(worker.cursor);
   const auto link_as = [&](const char* name) {
     return io::attempt(io::Call::link, to, name,
                        [&] { return ::linkat(from, leader.name(), to, name, 0); });
@@ -117,7 +118,7 @@ void HardLinks::make_link(const Deferred& member, const Place& leader, bool repl
       io::must(link_as(member.place.name()), "create");
     }
   } catch (const io::SystemError& error) {
-    if (!copy(member, leader, tools)) return;
+    if (!copy(member, leader, worker)) return;
     context_.report.problem(ProblemKind::hard_link, member.entry.path,
                             "it is a copy, since linking failed: " + error.cause());
     // If the leader has all the links that it can take, the next members go to this copy.
@@ -134,28 +135,28 @@ void HardLinks::make_link(const Deferred& member, const Place& leader, bool repl
   context_.count_restored(member.entry, member.place);
 }
 
-bool HardLinks::copy(const Deferred& member, const Place& leader, Tools& tools) {
+bool HardLinks::copy(const Deferred& member, const Place& leader, RestoreWorker& worker) {
   if (member.entry.type != format::EntryType::file)
-    return restore_node(context_, member.entry, member.place, tools.cursor);
+    return restore_node(context_, member.entry, member.place, worker.cursor);
   auto entry = std::make_shared<Entry>(Entry{.path = member.entry.path});
   const io::File source =
-      open_as_model(context_, leader.directory(leader_cursor_), leader.name(), *entry);
+      open_to_copy(context_, leader.directory(leader_cursor_), leader.name(), *entry);
 
-  FileRestore file(context_, {.row = {entry}, .is_first = true}, member.place, tools);
+  FileRestore file(context_, {.row = {entry}, .is_first = true}, member.place, worker);
   const bool is_sparse = looks_sparse(io::stat(source.get()));
   Buffer piece;
   for (uint64_t offset = 0; offset < entry->size;) {
     const uint64_t data =
         std::min(io::next_data(source.get(), offset).value_or(entry->size), entry->size);
     const format::Extent hole{.length = data - offset};
-    file.put({.extents = {&hole, 1}, .offset = offset}, tools);
+    file.put({.extents = {&hole, 1}, .offset = offset}, worker);
     piece.resize(std::min(format::kPieceBytes, entry->size - data));
     if (io::read_at(source.get(), data, piece.span()) != piece.size())
       throw io::SystemError(EIO, "read");
-    file.put_piece(data, piece.view(), is_sparse ? gaps_in(piece.view()) : format::Gaps{}, tools);
+    file.put_piece(data, piece.view(), is_sparse ? gaps_in(piece.view()) : format::Gaps{}, worker);
     offset = data + piece.size();
   }
-  return file.finish(*entry, tools);
+  return file.finish(*entry, worker);
 }
 
 }  // namespace harc

@@ -17,14 +17,14 @@ class HardLinks {
         members_(context.options.destination) {}
 
   void add(const format::Entry& entry, const Place& place) { members_.add(entry, place); }
-  void finish(Tools& tools);
+  void finish(RestoreWorker& worker);
 
  private:
-  void restore(const Deferred& member, Tools& tools);
-  bool lead(const Deferred& member, Tools& tools);
-  void link(const Deferred& member, const Place& leader, Tools& tools);
-  void make_link(const Deferred& member, const Place& leader, bool replace, Tools& tools);
-  bool copy(const Deferred& member, const Place& leader, Tools& tools);
+  void restore(const Deferred& member, RestoreWorker& worker);
+  bool restore_as_leader(const Deferred& member, RestoreWorker& worker);
+  void link(const Deferred& member, const Place& leader, RestoreWorker& worker);
+  void make_link(const Deferred& member, const Place& leader, bool replace, RestoreWorker& worker);
+  bool copy(const Deferred& member, const Place& leader, RestoreWorker& worker);
 
   RestoreContext& context_;
   ContentFinder& contents_;

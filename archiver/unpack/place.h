@@ -7,7 +7,7 @@
 namespace harc {
 
 // What is known of the directory that an entry goes into.
-struct Parent {
+struct FolderState {
   bool is_fresh = false;    // This run made it, so nothing should be in the way.
   bool is_blocked = false;  // It could not be made.
   bool passes_acl = false;  // It has a default ACL, which new entries inherit.
@@ -15,7 +15,7 @@ struct Parent {
 
 struct Place {
   std::string path;  // Below the destination.
-  Parent parent;
+  FolderState parent;
 
   int directory(DirectoryCursor& cursor) const { return cursor.at(format::parent_of(path)); }
   const char* name() const { return terminated_name(path); }

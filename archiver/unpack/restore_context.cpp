@@ -27,10 +27,10 @@ RestoreContext::RestoreContext(const UnpackOptions& run_options, Report& run_rep
       is_root(::geteuid() == 0),
       leaders(options.destination) {}
 
-Parent RestoreContext::open_destination() {
+FolderState RestoreContext::open_destination() {
   const std::string& path = options.destination;
   return io::or_fail("cannot restore into " + quote(path), [&] {
-    Parent parent{.is_fresh = !io::stat_at(AT_FDCWD, path.c_str(), 0)};
+    FolderState parent{.is_fresh = !io::stat_at(AT_FDCWD, path.c_str(), 0)};
     if (parent.is_fresh && options.dry_run) return parent;
     if (parent.is_fresh) make_folders(path);
     destination_ = io::open(AT_FDCWD, path.c_str(), O_PATH | O_DIRECTORY);
@@ -71,9 +71,9 @@ void RestoreContext::conflict(const format::Entry& entry, std::string_view what)
   report.problem(ProblemKind::conflict, entry.path, std::string(what));
 }
 
-bool RestoreContext::adopt(const io::FileId& file) {
+bool RestoreContext::reserve_inode(const io::FileId& file) {
   const std::lock_guard lock(mutex_);
-  return adopted_.insert(file).second;
+  return reserved_inodes_.insert(file).second;
 }
 
 bool RestoreContext::is_known_to_hold(dev_t device, const format::Time& time) const {

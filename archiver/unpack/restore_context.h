@@ -5,7 +5,7 @@
 #include <mutex>
 #include <set>
 
-#include "archiver/unpack/leader_fates.h"
+#include "archiver/unpack/link_outcomes.h"
 #include "archiver/unpack/unpack.h"
 
 namespace harc {
@@ -18,10 +18,10 @@ class RestoreContext {
   const UnpackOptions& options;
   Report& report;
   const bool is_root;
-  LeaderFates leaders;
+  LinkOutcomes leaders;
 
   // Creates the destination if it is missing, unless this is a dry run.
-  Parent open_destination();
+  FolderState open_destination();
   DirectoryCursor new_cursor() const;
 
   void count_restored(const format::Entry& entry, const Place& place);
@@ -31,7 +31,7 @@ class RestoreContext {
 
   // Whether a file with several names may stand for an entry: only for one, or two files that the
   // archive keeps apart would stay linked.
-  bool adopt(const io::FileId& file);
+  bool reserve_inode(const io::FileId& file);
 
   // The kernel silently rounds a time to what the file system can hold. So that not every file
   // costs a call to see, a time counts as safe once one as fine has survived on the same device.
@@ -51,7 +51,7 @@ class RestoreContext {
   std::atomic<uint64_t> finest_held_ = UINT64_MAX;
   std::mutex mutex_;
   std::map<dev_t, io::File> file_systems_;
-  std::set<io::FileId> adopted_;
+  std::set<io::FileId> reserved_inodes_;
 };
 
 }  // namespace harc

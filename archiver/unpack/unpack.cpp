@@ -68,14 +68,14 @@ class Restorer {
     if (!first_row_ && context_.report.outcome() >= Outcome::damaged) return {};
     directories_.emplace(context_, cursor_, context_.open_destination());
     // One for each worker, one for the planner and one for the committer.
-    while (tools_.size() < threads_ + 2) tools_.emplace_back(context_, *cursor_.archive());
+    while (workers_.size() < threads_ + 2) workers_.emplace_back(context_, *cursor_.archive());
 
     Stats stats = run_pipeline(
         threads_, {[&](size_t token) { return plan(jobs_[token]); },
-                   [&](size_t token, size_t worker) { work(jobs_[token], tools_[worker]); },
+                   [&](size_t token, size_t number) { work(jobs_[token], workers_[number]); },
                    [&](size_t token) { commit(jobs_[token]); }});
     const double finish_started = thread_cpu_seconds();
-    links_.finish(tools_[0]);
+    links_.finish(workers_[0]);
     directories_->finish();
     context_.sync_file_systems();
     if (too_short_ != 0 && long_enough_ == 0) {
@@ -122,33 +122,33 @@ class Restorer {
     std::optional<Place> place = directories_->admit(entry, std::move(*path));
     if (!place) return;
     if (!entry.leader.empty()) return links_.add(entry, *place);
-    keeps_leader_ = keeps_leader_ && !cursor_.is_seekable() && may_be_taken(*place);
+    keeps_leader_ = keeps_leader_ && !cursor_.is_seekable() && may_exist(*place);
     if (!slice.is_last)
-      large_file_ = std::make_shared<FileRestore>(context_, slice, *place, tools_[threads_]);
+      large_file_ = std::make_shared<FileRestore>(context_, slice, *place, workers_[threads_]);
     place_ = std::move(place);
   }
 
-  bool may_be_taken(const Place& place) {
+  bool may_exist(const Place& place) {
     try {
       return !place.parent.is_fresh &&
-             io::stat_at(place.directory(tools_[threads_].cursor), place.name());
+             io::stat_at(place.directory(workers_[threads_].cursor), place.name());
     } catch (const io::SystemError&) {
       return true;
     }
   }
 
-  void work(std::vector<Step>& job, Tools& tools) {
+  void work(std::vector<Step>& job, RestoreWorker& worker) {
     uint64_t bytes = 0;
     for (Step& step : job) {
       const Entry& entry = step.slice.entry();
       if (step.large_file) {
-        step.large_file->put(step.slice, tools);
+        step.large_file->put(step.slice, worker);
       } else if (entry.type == format::EntryType::file) {
-        FileRestore file(context_, step.slice, std::move(step.place), tools);
-        file.put(step.slice, tools);
-        file.finish(entry, tools);
+        FileRestore file(context_, step.slice, std::move(step.place), worker);
+        file.put(step.slice, worker);
+        file.finish(entry, worker);
       } else {
-        restore_node(context_, entry, step.place, tools.cursor);
+        restore_node(context_, entry, step.place, worker.cursor);
       }
       bytes += step.slice.bytes();
     }
@@ -158,7 +158,8 @@ class Restorer {
 
   // What is left of a job is the last slice of a large file, all of whose slices are now done.
   void commit(std::vector<Step>& job) {
-    for (const Step& step : job) step.large_file->finish(step.slice.entry(), tools_[threads_ + 1]);
+    for (const Step& step : job)
+      step.large_file->finish(step.slice.entry(), workers_[threads_ + 1]);
     job.clear();
   }
 
@@ -173,7 +174,7 @@ class Restorer {
   std::vector<Slice> slices_;
   std::optional<Directories> directories_;
   HardLinks links_;
-  std::deque<Tools> tools_;
+  std::deque<RestoreWorker> workers_;
   std::vector<std::vector<Step>> jobs_;
   uint64_t long_enough_ = 0;  // Entries, as --strip-components sees their paths.
   uint64_t too_short_ = 0;

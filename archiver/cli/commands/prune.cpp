@@ -58,19 +58,19 @@ std::string ruling_as_text(const Ruling& ruling) {
   std::string why;
   for (const Reason& reason : ruling.reasons)
     why += (why.empty() ? "" : ", ") + reason_as_text(reason);
-  const std::optional<format::Summary>& summary = ruling.holding.summary;
+  const std::optional<format::Summary>& summary = ruling.item.summary;
   return fmt::format("{}  {:19}  {}  ({})",
                      ruling.stays() ? styled(Stream::output, Style::green, "keep  ")
                                     : styled(Stream::output, Style::red, "delete"),
                      summary && summary->time ? format_local_time(summary->time->seconds) : "",
-                     escape(file_name_of(ruling.holding.path)),
+                     escape(file_name_of(ruling.item.path)),
                      ruling.stays() ? why : "no rule keeps it");
 }
 
 std::string ruling_as_json(const Ruling& ruling) {
   Json json = Json::object();
-  json.set_name("archive", ruling.holding.path).set("archive_bytes", ruling.holding.bytes);
-  if (const std::optional<format::Summary>& summary = ruling.holding.summary) {
+  json.set_name("archive", ruling.item.path).set("archive_bytes", ruling.item.bytes);
+  if (const std::optional<format::Summary>& summary = ruling.item.summary) {
     if (summary->time) json.set("time", format_utc_time(summary->time->seconds));
     json.set("series", format::to_hex(summary->series)).set("label", summary->label);
   }
@@ -88,7 +88,7 @@ std::string ruling_as_json(const Ruling& ruling) {
 Status report_trouble(const Ruling& ruling, bool quiet) {
   Status status = Status::done;
   for (const Reason& reason : ruling.reasons) {
-    const std::string message = quote(ruling.holding.path) + " stays: " + reason_as_text(reason);
+    const std::string message = quote(ruling.item.path) + " stays: " + reason_as_text(reason);
     if (reason.why == Why::not_deleted || reason.why == Why::unreadable) {
       complain(message);
       status = worse(status, reason.why == Why::unreadable ? Status::incomplete : Status::failed);
@@ -129,7 +129,7 @@ Status run_prune(const Arguments& arguments) {
       print_line(ruling_as_text(ruling));
     }
     kept += ruling.stays() ? 1 : 0;
-    freed_bytes += ruling.stays() ? 0 : ruling.holding.bytes;
+    freed_bytes += ruling.stays() ? 0 : ruling.item.bytes;
   }
   flush_output();
   for (const Ruling& ruling : rulings) status = worse(status, report_trouble(ruling, quiet));

@@ -1,7 +1,7 @@
 // The I/O layer's retries and fallbacks, and what is put aside on disk.
 #include "archiver/fs/directory_cursor.h"
 #include "archiver/fs/metadata.h"
-#include "archiver/fs/shelf.h"
+#include "archiver/fs/spilled_list.h"
 #include "tests/support/tree_fixture.h"
 
 namespace harc::test {
@@ -60,15 +60,15 @@ TEST_F(IoLayer, WithoutOpenat2DirectoriesAreStillReachedAndLinksRefused) {
   EXPECT_EXIT(walk(), testing::ExitedWithCode(ENOTDIR), "");
 }
 
-TEST_F(IoLayer, AShelfReturnsWhatItWasGivenFromMemoryAndFromAFileWithoutAName) {
+TEST_F(IoLayer, ASpilledListReturnsWhatItWasGivenFromMemoryAndFromAFileWithoutAName) {
   const std::string bytes = noise(1, kMiB);
   const auto item = [&](size_t number) { return bytes.substr(number, number % 4 * 300'000); };
-  Shelf shelf(folder.path());
+  SpilledList list(folder.path());
   for (size_t number = 0; number < 30; ++number) {
-    EXPECT_EQ(shelf.add(as_bytes(item(number))), number);
+    EXPECT_EQ(list.add(as_bytes(item(number))), number);
   }
-  for (size_t number = shelf.size(); number-- != 0;) {
-    EXPECT_TRUE(as_text(shelf.at(number)) == item(number)) << number;
+  for (size_t number = list.size(); number-- != 0;) {
+    EXPECT_TRUE(as_text(list.at(number)) == item(number)) << number;
   }
   EXPECT_TRUE(std::filesystem::is_empty(folder.path()));
 }

@@ -10,9 +10,9 @@
 namespace harc {
 
 // Thread-safe. Groups are named by their leaders' stored paths.
-class LeaderFates {
+class LinkOutcomes {
  public:
-  explicit LeaderFates(std::string scratch_directory) : places_(std::move(scratch_directory)) {}
+  explicit LinkOutcomes(std::string scratch_directory) : places_(std::move(scratch_directory)) {}
 
   // The content of the group that `member` leads or follows is now at `place`, exactly as stored.
   void set_place(const format::Entry& member, const Place& place);

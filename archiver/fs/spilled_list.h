@@ -9,10 +9,10 @@
 namespace harc {
 
 // For one thread at a time. Failures end the run.
-class Shelf {
+class SpilledList {
  public:
   // What does not fit in memory goes to a file without a name, in `directory` if that works.
-  explicit Shelf(std::string directory = {}) : spool_(std::move(directory)) {}
+  explicit SpilledList(std::string directory = {}) : spool_(std::move(directory)) {}
 
   size_t size() const { return ends_.size(); }
 
