@@ -97,8 +97,14 @@ long set_owner(int descriptor, const char* name, uid_t user, gid_t group) {
 
 long set_mode(int descriptor, const char* name, mode_t mode) {
   return attempt(Call::set_mode, descriptor, name, [&] {
-    return *name == '\0' ? ::fchmod(descriptor, mode)
-                         : ::fchmodat(descriptor, name, mode, AT_SYMLINK_NOFOLLOW);
+    if (*name == '\0') return ::fchmod(descriptor, mode);
+    // Without /proc, the C library cannot refuse links, so we look first.
+    if (!proc_path(descriptor).empty())
+      return ::fchmodat(descriptor, name, mode, AT_SYMLINK_NOFOLLOW);
+    Stat status{};
+    if (::fstatat(descriptor, name, &status, AT_SYMLINK_NOFOLLOW) != 0) return -1;
+    errno = ELOOP;
+    return S_ISLNK(status.st_mode) ? -1 : ::fchmodat(descriptor, name, mode, 0);
   });
 }
 
@@ -109,6 +115,17 @@ long set_mtime(int descriptor, const char* name, const timespec& time) {
     return *name == '\0' ? ::futimens(descriptor, times.data())
                          : ::utimensat(descriptor, name, times.data(), AT_SYMLINK_NOFOLLOW);
   });
+}
+
+long sync_file_system(int descriptor) {
+  if (descriptor >= 0)
+    return attempt(Call::sync, descriptor, "", [&] { return ::syncfs(descriptor); });
+  ::sync();
+  return 0;
+}
+
+bool is_writable(int directory) {
+  return ::faccessat(directory, ".", W_OK | X_OK, AT_EACCESS) == 0;
 }
 
 bool is_append_only(const std::string& folder) {
@@ -123,6 +140,10 @@ bool is_missing(const std::string& path) {
   return attempt(Call::stat, AT_FDCWD, path.c_str(),
                  [&] { return ::lstat(path.c_str(), &status); }) < 0 &&
          errno == ENOENT;
+}
+
+void widen_pipe(int pipe, size_t bytes) {
+  ::fcntl(pipe, F_SETPIPE_SZ, static_cast<int>(bytes));
 }
 
 void start_writeback(int file, uint64_t offset, uint64_t bytes) {

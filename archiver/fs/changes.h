@@ -30,10 +30,18 @@ long set_owner(int descriptor, const char* name, uid_t user, gid_t group);
 long set_mode(int descriptor, const char* name, mode_t mode);
 long set_mtime(int descriptor, const char* name, const timespec& time);
 
+// Flushes all of the descriptor's file system, or with -1, every file system.
+long sync_file_system(int descriptor);
+
+// Whether we may add names to this folder.
+bool is_writable(int directory);
 // Whether a folder is marked with `chattr +a`, so that no name in it can be changed or removed.
 bool is_append_only(const std::string& folder);
 // True only if it is sure that nothing has this name.
 bool is_missing(const std::string& path);
+
+// Any other kind of file ignores this.
+void widen_pipe(int pipe, size_t bytes);
 
 // Hints about the page cache. An error that the first meets is still reported by sync().
 void start_writeback(int file, uint64_t offset, uint64_t bytes);

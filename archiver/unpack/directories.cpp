@@ -1,7 +1,6 @@
 #include "archiver/unpack/directories.h"
 
-#include <unistd.h>
-
+#include "archiver/fs/changes.h"
 #include "archiver/unpack/restore_metadata.h"
 
 namespace harc {
@@ -12,18 +11,10 @@ using format::Entry;
 constexpr std::string_view kParentIsBlocked = "its directory could not be restored";
 constexpr std::string_view kPathIsTaken = "--strip-components gave its place to an earlier entry";
 
-long make_directory(int parent, const char* name, mode_t mode) {
-  return io::attempt(io::Call::make_directory, parent, name,
-                     [&] { return ::mkdirat(parent, name, mode); });
-}
-
 void change_mode(int parent, const char* name, mode_t mode) {
   // If this fails, so will what needed it, and that is reported.
-  io::attempt(io::Call::set_mode, parent, name, [&] {
-    const io::File directory = io::try_open(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-    return directory ? ::fchmod(directory.get(), mode)
-                     : ::fchmodat(parent, name, mode, AT_SYMLINK_NOFOLLOW);
-  });
+  const io::File directory = io::try_open(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  directory ? io::set_mode(directory.get(), "", mode) : io::set_mode(parent, name, mode);
 }
 
 // What an existing directory may grant its group and others while it is filled.
@@ -130,7 +121,7 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
   if (dry_run && place.parent.is_fresh) return fresh;
   const int parent = place.directory(cursor_);
   const char* name = place.name();
-  const long made = dry_run ? -1 : make_directory(parent, name, mode);
+  const long made = dry_run ? -1 : io::make_directory(parent, name, mode);
   const int error = errno;
   const std::optional<io::Stat> status = io::stat_at(parent, name);
   if (!status && !dry_run) throw io::SystemError(made == 0 ? ENOENT : error, "create");
@@ -147,9 +138,8 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
     return {.is_blocked = true};
   }
   if (dry_run) return fresh;
-  io::must(io::attempt(io::Call::remove, parent, name, [&] { return ::unlinkat(parent, name, 0); }),
-           "remove what is in its place");
-  io::must(make_directory(parent, name, mode), "create");
+  io::must(io::remove(parent, name), "remove what is in its place");
+  io::must(io::make_directory(parent, name, mode), "create");
   return fresh;
 }
 
@@ -159,9 +149,7 @@ void Directories::prepare_existing(const Entry& entry, const Place& place, const
   if (context_.is_root && status.st_uid != 0 && status.st_uid != entry.uid &&
       context_.options.ownership != Ownership::none) {
     // If this fails, it will again at the end, and is reported then.
-    io::attempt(io::Call::set_owner, parent, place.name(), [&] {
-      return ::fchownat(parent, place.name(), entry.uid, -1, AT_SYMLINK_NOFOLLOW);
-    });
+    io::set_owner(parent, place.name(), entry.uid, -1);
   }
   constexpr mode_t kShared = S_IRWXG | S_IRWXO;
   const mode_t present = status.st_mode & ALLPERMS;

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include "archiver/fs/changes.h"
+
 namespace harc {
 
 ReadAccess::ReadAccess(const RestoreContext& context, int directory, const char* name,
@@ -11,10 +13,10 @@ ReadAccess::ReadAccess(const RestoreContext& context, int directory, const char*
       mode_(status.st_mode & ALLPERMS),
       is_lent_(!context.is_root && !context.options.dry_run && (mode_ & S_IRUSR) == 0 &&
                status.st_uid == ::geteuid() &&
-               ::fchmodat(directory, name, mode_ | S_IRUSR, AT_SYMLINK_NOFOLLOW) == 0) {}
+               io::set_mode(directory, name, mode_ | S_IRUSR) == 0) {}
 
 ReadAccess::~ReadAccess() {
-  if (is_lent_) ::fchmodat(directory_, name_, mode_, AT_SYMLINK_NOFOLLOW);
+  if (is_lent_) io::set_mode(directory_, name_, mode_);
 }
 
 void check_replaceable(int directory, const char* name, const io::Stat& status) {

@@ -4,6 +4,7 @@
 
 #include "archiver/archive/piece_reader.h"
 #include "archiver/read/slicer.h"
+#include "archiver/unpack/existing_file.h"
 #include "archiver/unpack/new_file.h"
 
 namespace harc {
@@ -15,7 +16,7 @@ struct RestoreWorker {
 
   DirectoryCursor cursor;
   PieceReader pieces;
-  Buffer existing;
+  Buffer scratch;
 };
 
 class FileRestore {
@@ -31,10 +32,8 @@ class FileRestore {
 
  private:
   void begin(const Slice& first, RestoreWorker& worker);
-  bool open_existing(int directory, const io::Stat& status);
   bool is_already_there(const Slice& first, int directory, const io::Stat& status,
                         RestoreWorker& worker);
-  void compare(uint64_t offset, const format::Extent& extent, RestoreWorker& worker);
   void complete(const format::Entry& last_row, RestoreWorker& worker);
   template <typename Work>
   void catch_failure(Work work);
@@ -42,12 +41,10 @@ class FileRestore {
   RestoreContext& context_;
   std::shared_ptr<const format::Entry> entry_;
   Place place_;
+  // At most one of these two. Neither in a dry run, or if the file is known to be right already.
   std::optional<NewFile> new_file_;
+  std::optional<ExistingFile> existing_;
   bool replaces_ = false;
-  io::File existing_;
-  uint64_t existing_bytes_ = 0;
-  std::atomic<bool> differs_ = false;
-  std::atomic<uint64_t> written_bytes_ = 0;
 
   std::atomic<bool> failed_ = false;  // Whoever sets it first may write one of these two.
   std::optional<Damage> damage_;

@@ -1,7 +1,6 @@
 #include "archiver/unpack/hard_links.h"
 
-#include <unistd.h>
-
+#include "archiver/fs/changes.h"
 #include "archiver/fs/holes.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/read/row_status.h"
@@ -106,10 +105,7 @@ void HardLinks::make_link(const Deferred& member, const Place& leader, bool repl
                           RestoreWorker& worker) {
   const int from = leader.directory(leader_cursor_);
   const int to = member.place.directory(worker.cursor);
-  const auto link_as = [&](const char* name) {
-    return io::attempt(io::Call::link, to, name,
-                       [&] { return ::linkat(from, leader.name(), to, name, 0); });
-  };
+  const auto link_as = [&](const char* name) { return io::link(from, leader.name(), to, name); };
   std::optional<StagedName> staged;
   try {
     if (replace) {

@@ -1,14 +1,8 @@
 #include "archiver/unpack/new_file.h"
 
-#include <unistd.h>
+#include "archiver/fs/changes.h"
 
 namespace harc {
-namespace {
-
-// Before Linux 6.10, only root may link a descriptor directly; others go through /proc.
-std::atomic<bool> can_link_descriptors = true;
-
-}  // namespace
 
 NewFile::NewFile(int directory, const std::string& stored_path, mode_t mode)
     : stored_path_(stored_path) {
@@ -24,37 +18,37 @@ NewFile::NewFile(int directory, const std::string& stored_path, mode_t mode)
   });
 }
 
+void NewFile::write(uint64_t offset, ByteView piece, const format::Gaps& gaps) {
+  gaps.for_each_stretch(piece.size(), [&](size_t start, size_t bytes) {
+    io::write_at(file_.get(), offset + start, piece.subspan(start, bytes));
+    written_bytes_ += bytes;
+  });
+}
+
+void NewFile::set_size(uint64_t bytes) {
+  if (written_bytes_ != bytes) io::must(io::truncate(file_.get(), bytes), "set the size");
+}
+
 void NewFile::publish(int directory, const char* name, bool replace) {
   if (staged_) {
     // Another restore of the same entry would have taken the staged name for a leftover.
     if (io::stat(file_.get()).st_nlink == 0) throw io::SystemError(EBUSY, "create");
   } else if (replace) {
-    staged_.emplace(directory, stored_path_,
-                    [&](const char* staged) { return link_as(directory, staged); });
+    staged_.emplace(directory, stored_path_, [&](const char* staged) {
+      return io::link_unnamed(file_.get(), directory, staged);
+    });
   }
   if (staged_) {
     file_.close();
     return staged_->move_to(name, replace);
   }
-  io::must(link_as(directory, name), "create");
+  io::must(io::link_unnamed(file_.get(), directory, name), "create");
   try {
     file_.close();
   } catch (const io::SystemError&) {
-    ::unlinkat(directory, name, 0);
+    io::discard(directory, name);
     throw;
   }
-}
-
-long NewFile::link_as(int directory, const char* name) const {
-  return io::attempt(io::Call::link, directory, name, [&] {
-    if (can_link_descriptors.load(std::memory_order_relaxed)) {
-      const int result = ::linkat(file_.get(), "", directory, name, AT_EMPTY_PATH);
-      if (result == 0 || errno != ENOENT) return result;
-      can_link_descriptors = false;
-    }
-    return ::linkat(AT_FDCWD, io::proc_path(file_.get()).c_str(), directory, name,
-                    AT_SYMLINK_FOLLOW);
-  });
 }
 
 }  // namespace harc

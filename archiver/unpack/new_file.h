@@ -13,15 +13,17 @@ class NewFile {
   NewFile(int directory, const std::string& stored_path, mode_t mode);
 
   int descriptor() const { return file_.get(); }
+  // May be called from several threads at once. The gaps, and what is never written, are holes.
+  void write(uint64_t offset, ByteView piece, const format::Gaps& gaps);
+  void set_size(uint64_t bytes);
   // Closes the file and gives it its name. Fails as StagedName::move_to does.
   void publish(int directory, const char* name, bool replace);
 
  private:
-  long link_as(int directory, const char* name) const;
-
   const std::string& stored_path_;
   io::File file_;
   std::optional<StagedName> staged_;
+  std::atomic<uint64_t> written_bytes_ = 0;
 };
 
 }  // namespace harc

@@ -1,8 +1,8 @@
 #include "archiver/unpack/node_restore.h"
 
 #include <sys/sysmacros.h>
-#include <unistd.h>
 
+#include "archiver/fs/changes.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/unpack/existing.h"
 #include "archiver/unpack/restore_metadata.h"
@@ -21,12 +21,10 @@ bool is_already_there(const RestoreContext& context, const Entry& entry, int dir
 }
 
 long make_node(const Entry& entry, int directory, const char* name) {
-  return io::attempt(io::Call::make_node, directory, name, [&] {
-    if (entry.type == format::EntryType::symlink)
-      return ::symlinkat(entry.target.c_str(), directory, name);
-    return ::mknodat(directory, name, type_bits(entry.type) | 0600,
-                     makedev(entry.device_major, entry.device_minor));
-  });
+  if (entry.type == format::EntryType::symlink)
+    return io::make_symlink(directory, name, entry.target.c_str());
+  return io::make_node(directory, name, type_bits(entry.type) | 0600,
+                       makedev(entry.device_major, entry.device_minor));
 }
 
 void place_node(RestoreContext& context, const Entry& entry, const Place& place,

@@ -4,6 +4,7 @@
 
 #include "archiver/fs/acl.h"
 #include "archiver/fs/attributes.h"
+#include "archiver/fs/changes.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 
@@ -60,7 +61,7 @@ void RestoreContext::fail(const format::Entry& entry, const Place& place,
     throw Error(Error::Kind::failed, "cannot restore " + quote(entry.path) + ": " + error.cause());
   }
   if ((code == EACCES || code == EROFS || code == EPERM) && format::parent_of(place.path).empty() &&
-      ::faccessat(destination_.get(), ".", W_OK | X_OK, AT_EACCESS) != 0) {
+      !io::is_writable(destination_.get())) {
     throw Error(Error::Kind::failed,
                 "cannot restore into " + quote(options.destination) + ": " + error.cause());
   }
@@ -96,12 +97,9 @@ void RestoreContext::note_file_system(int directory, const char* name, dev_t dev
 }
 
 void RestoreContext::sync_file_systems() {
-  for (const auto& entry : file_systems_) {
-    const int descriptor = entry.second.get();
-    if (descriptor < 0) {
-      ::sync();  // All that is left for a directory that may be written and not read.
-    } else if (io::attempt(io::Call::sync, descriptor, "", [&] { return ::syncfs(descriptor); }) <
-               0) {
+  // A folder that may be written and not read has no descriptor, so then all are flushed.
+  for (const auto& [device, folder] : file_systems_) {
+    if (io::sync_file_system(folder.get()) < 0) {
       report.problem(ProblemKind::not_synced, "",
                      io::SystemError(errno, "flush the restored files to disk").what());
     }

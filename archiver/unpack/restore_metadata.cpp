@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "archiver/fs/changes.h"
 #include "archiver/fs/metadata.h"
 #include "core/base/escape.h"
 
@@ -47,10 +48,7 @@ class MetadataWriter {
   }
 
   bool chown(uid_t uid, gid_t gid) const {
-    return io::attempt(io::Call::set_owner, inode_.descriptor, name_, [&] {
-             return ::fchownat(inode_.descriptor, name_, uid, gid,
-                               AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW);
-           }) == 0;
+    return io::set_owner(inode_.descriptor, name_, uid, gid) == 0;
   }
 
   void set_owner() {
@@ -98,13 +96,8 @@ class MetadataWriter {
   }
 
   void set_mode() const {
-    const long result = io::attempt(io::Call::set_mode, inode_.descriptor, name_, [&] {
-      if (inode_.name == nullptr) return ::fchmod(inode_.descriptor, mode_);
-      // Without /proc, the C library cannot refuse links; the node was made a moment ago.
-      const int flags = io::proc_path(inode_.descriptor).empty() ? 0 : AT_SYMLINK_NOFOLLOW;
-      return ::fchmodat(inode_.descriptor, name_, mode_, flags);
-    });
-    if (result < 0) return complain(ProblemKind::mode, errno, "set the mode");
+    if (io::set_mode(inode_.descriptor, name_, mode_) < 0)
+      return complain(ProblemKind::mode, errno, "set the mode");
     // Some file systems accept a mode and keep another.
     if ((status().st_mode & ALLPERMS) != mode_)
       complain(ProblemKind::mode, ENOTSUP, "set the mode");
@@ -112,14 +105,8 @@ class MetadataWriter {
 
   void set_mtime(dev_t device) const {
     const format::Time& mtime = entry_.mtime;
-    // Some FUSE file systems ignore a call that leaves out the atime.
-    const std::array<timespec, 2> times{{{0, UTIME_NOW}, {mtime.seconds, mtime.nanoseconds}}};
-    const long result = io::attempt(io::Call::set_times, inode_.descriptor, name_, [&] {
-      return inode_.name == nullptr
-                 ? ::futimens(inode_.descriptor, times.data())
-                 : ::utimensat(inode_.descriptor, name_, times.data(), AT_SYMLINK_NOFOLLOW);
-    });
-    if (result < 0) return complain(ProblemKind::mtime, errno, "set the mtime");
+    if (io::set_mtime(inode_.descriptor, name_, {mtime.seconds, mtime.nanoseconds}) < 0)
+      return complain(ProblemKind::mtime, errno, "set the mtime");
     if (context_.is_known_to_hold(device, mtime)) return;
     if (time_of(status().st_mtim) == mtime) return context_.note_held(device, mtime);
     complain(ProblemKind::mtime, ERANGE, "set the exact mtime");

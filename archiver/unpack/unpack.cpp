@@ -1,5 +1,6 @@
 #include "archiver/unpack/unpack.h"
 
+#include "archiver/fs/changes.h"
 #include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
 #include "archiver/run/pipeline.h"
@@ -36,9 +37,7 @@ std::optional<std::string> stripped(std::string_view path, size_t names) {
 void check_destination(const UnpackOptions& options,
                        const std::shared_ptr<const Archive>& archive) {
   const std::string& destination = options.destination;
-  io::Stat status{};
-  if (!archive->is_seekable() || destination.starts_with('/') ||
-      ::lstat(destination.c_str(), &status) == 0)
+  if (!archive->is_seekable() || destination.starts_with('/') || !io::is_missing(destination))
     return;
   Report ignored;
   const std::optional<Row> row =

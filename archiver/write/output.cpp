@@ -6,6 +6,7 @@
 #include "archiver/fs/identity.h"
 #include "archiver/fs/partial_name.h"
 #include "archiver/fs/paths.h"
+#include "archiver/fs/terminal.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -17,11 +18,13 @@ constexpr uint64_t kWritebackBytes = uint64_t{16} << 20;
 }  // namespace
 
 bool is_standard_output(const std::string& path) {
-  io::Stat named{};
-  io::Stat output{};
-  return path == "-" ||
-         (::stat(path.c_str(), &named) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 &&
-          io::look_alike(named, output) && path != "/dev/null");
+  try {
+    const auto named = path == "-" ? std::nullopt : io::stat_at(AT_FDCWD, path.c_str(), 0);
+    return path == "-" ||
+           (named && io::look_alike(*named, io::stat(STDOUT_FILENO)) && path != "/dev/null");
+  } catch (const io::SystemError&) {
+    return false;  // Writing to it will tell what is wrong.
+  }
 }
 
 Target examine_target(const std::string& path, bool force) {
@@ -62,10 +65,9 @@ Output::Output(Target target, uint32_t mode, bool sync)
     }
     in_place_ = target_.path == "-" ? io::duplicate(STDOUT_FILENO)
                                     : io::open(AT_FDCWD, target_.path.c_str(), O_WRONLY);
-    if (::isatty(in_place_.get()) != 0)
+    if (io::is_terminal(in_place_.get()))
       refuse(target_.name + " is a terminal; send the archive to a file or a pipe");
-    // A wider pipe takes a block in one go. Any other kind of file ignores the request.
-    ::fcntl(in_place_.get(), F_SETPIPE_SZ, static_cast<int>(kMaxBlockBytes));
+    io::widen_pipe(in_place_.get(), kMaxBlockBytes);  // So that it takes a block in one go.
   });
 }
 
