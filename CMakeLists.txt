@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(harc VERSION 1.0.0 DESCRIPTION "Multithreaded batch archiver" LANGUAGES CXX)
+project(harc VERSION 1.1.0 DESCRIPTION "Multithreaded batch archiver" LANGUAGES CXX)
 
 option(HARC_BUILD_PROGRAM "Build the harc command, not just the library" ${PROJECT_IS_TOP_LEVEL})
 option(HARC_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})

@@ -43,6 +43,9 @@ void Archive::open_without_end(Report& report) {
                           " holds parts of a harc archive, but starts and ends like none");
   }
   if (!searches || !survey().found_records) {
+    // Nothing can be said of a file whose start cannot be read.
+    Buffer start;
+    file_.read(0, std::min<uint64_t>(file_.size(), format::kHeaderBytes), start);
     const char* verdict = file_.size() == 0 ? " is empty, not a harc archive"
                           : file_.looks_like_archive()
                               ? " is truncated or damaged: not one record is whole"

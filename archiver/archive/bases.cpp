@@ -2,6 +2,7 @@
 
 #include "archiver/archive/archive.h"
 #include "archiver/archive/pieces_by_hash.h"
+#include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
 
@@ -10,6 +11,16 @@ namespace {
 
 // A long chain must not use up a low limit on open files. Opening one again is cheap.
 constexpr size_t kMaxOpenBases = 6;
+
+// The copies in two snapshots can have the same numbers, and one of them may be the sound one.
+bool is_same_copy(const ArchiveInFolder& a, const ArchiveInFolder& b) {
+  if (a.path == b.path) return true;
+  try {
+    return a.id == b.id && real_path(a.path) == real_path(b.path);
+  } catch (const io::SystemError&) {
+    return false;
+  }
+}
 
 }  // namespace
 
@@ -126,7 +137,7 @@ void Bases::search_folders(uint32_t number) {
   for (const ArchiveInFolder& archive : *in_folders_) {
     if (archive.summary.identity == bases_[number - 1].identity &&
         std::ranges::none_of(copies,
-                             [&](const Copy& copy) { return copy.found.id == archive.id; })) {
+                             [&](const Copy& copy) { return is_same_copy(copy.found, archive); })) {
       copies.push_back({archive});
     }
   }

@@ -6,19 +6,19 @@ namespace harc {
 namespace {
 
 // A sound one of the candidates, if all sound ones have the same bytes.
-std::vector<format::Extent> agreed_piece(const Archive& archive,
-                                         const std::vector<format::Extent>& candidates) {
+std::optional<format::Extent> agreed_piece(const Archive& archive,
+                                           const std::vector<format::Extent>& candidates) {
   PieceReader pieces(archive);
-  std::vector<format::Extent> agreed;
+  std::optional<format::Extent> agreed;
   Buffer bytes;
   for (const format::Extent& candidate : candidates) {
     ByteView piece;
     if (damage_in([&] { piece = pieces.read(candidate); })) continue;
-    if (agreed.empty()) {
-      agreed.push_back(candidate);
+    if (!agreed) {
+      agreed = candidate;
       bytes.append(piece);
     }
-    if (!std::ranges::equal(piece, bytes.view())) return {};
+    if (!std::ranges::equal(piece, bytes.view())) return std::nullopt;
   }
   return agreed;
 }
@@ -46,9 +46,17 @@ std::optional<format::Extent> PiecesByHash::find(const Archive& archive,
                                                  const format::Extent& wanted) {
   const auto found = candidates_.find({wanted.hash, wanted.length});
   if (found == candidates_.end()) return std::nullopt;
-  std::vector<format::Extent>& candidates = found->second;
-  if (candidates.size() > 1) candidates = agreed_piece(archive, candidates);
-  return candidates.empty() ? std::nullopt : std::optional(candidates[0]);
+  const std::vector<format::Extent>& candidates = found->second;
+  // The very block that is meant has no stand-in: once it is damaged, nothing shows what is equal.
+  const auto meant = std::ranges::find_if(candidates, [&](const format::Extent& candidate) {
+    return candidate.block.offset == wanted.block.offset &&
+           candidate.offset_in_block == wanted.offset_in_block;
+  });
+  if (meant != candidates.end() && !archive.summary().salvaged) return *meant;
+  if (candidates.size() == 1) return candidates[0];
+  const auto [agreed, is_new] = agreed_.try_emplace(found->first);
+  if (is_new) agreed->second = agreed_piece(archive, candidates);
+  return agreed->second;
 }
 
 }  // namespace harc

@@ -17,7 +17,10 @@ class PiecesByHash {
   std::optional<format::Extent> find(const Archive& archive, const format::Extent& wanted);
 
  private:
-  std::map<std::pair<format::Hash128, uint64_t>, std::vector<format::Extent>> candidates_;
+  using HashAndLength = std::pair<format::Hash128, uint64_t>;
+
+  std::map<HashAndLength, std::vector<format::Extent>> candidates_;
+  std::map<HashAndLength, std::optional<format::Extent>> agreed_;
 };
 
 }  // namespace harc

@@ -34,8 +34,7 @@ void leave_out_archive(const std::string& path, Sources& sources) {
   io::or_fail("cannot read " + quote(path), [&] {
     const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, path.c_str(), 0);
     if (!status || !S_ISREG(status->st_mode)) return;
-    sources.left_out.push_back(
-        {io::id_of(*status), file_name_of(follow_links(path)), "the archive itself"});
+    sources.left_out.push_back({io::id_of(*status), path, file_name_of(follow_links(path))});
   });
 }
 
@@ -54,8 +53,10 @@ void diff_archives(const ReadOptions& first, const ReadOptions& second, Report& 
         a == nullptr || (b != nullptr && format::PathOrder{}(*b, *a)) ? b : a;
     if (least == nullptr) return;
     const std::string path = *least;
-    compare_entries(before.take(path), after.take(path), visit);
-    ++report.entries_done;
+    const std::optional<ListedEntry> old = before.take(path);
+    const std::optional<ListedEntry> now = after.take(path);
+    compare_entries(old, now, visit);
+    if (old || now) ++report.entries_done;
   }
 }
 
@@ -63,7 +64,7 @@ void diff_with_disk(const ReadOptions& archive, const std::vector<std::string>& 
                     const std::string& directory, Report& report, const DifferenceVisitor& visit) {
   const size_t threads = choose_threads(archive.threads);
   StoredTree stored(archive, report);
-  if (stored.summary().totals) report.bytes_total = stored.summary().totals->bytes;
+  if (const auto& totals = stored.archive().summary().totals) report.bytes_total = totals->bytes;
   Sources on_disk = sources_as_packed(stored.origin(), sources, directory);
   leave_out_archive(archive.archive, on_disk);
   const std::vector<std::string> streams = stored.origin().streams;

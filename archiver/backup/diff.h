@@ -1,6 +1,6 @@
-// What differs between an archive and another, or the disk. Only indexes are read, so an
-// increment needs none of its bases. `visit` hears of each path in order, from one thread at a
-// time.
+// What differs between an archive and another, or the disk. Of two archives only the indexes are
+// read, and an increment needs none of its bases. `visit` hears of each path in order, from one
+// thread at a time.
 #pragma once
 
 #include "archiver/backup/difference.h"

@@ -1,6 +1,18 @@
 #include "archiver/backup/difference.h"
 
+#include "archiver/fs/acl.h"
+
 namespace harc {
+
+namespace {
+
+std::vector<format::Attribute> own_attributes(const format::Entry& entry) {
+  std::vector<format::Attribute> attributes = entry.attributes;
+  std::erase_if(attributes, mirrors_mode);
+  return attributes;
+}
+
+}  // namespace
 
 void compare_entries(const std::optional<ListedEntry>& before,
                      const std::optional<ListedEntry>& after, const DifferenceVisitor& visit) {
@@ -26,7 +38,7 @@ void compare_entries(const std::optional<ListedEntry>& before,
   note(a.uid != b.uid, "uid");
   note(a.gid != b.gid, "gid");
   note(a.mtime != b.mtime, "mtime");
-  note(a.attributes != b.attributes, "attributes");
+  note(!std::ranges::equal(own_attributes(a), own_attributes(b)), "attributes");
   note(a.leader != b.leader, "hard_link");
   if (!fields.empty()) visit({b.path, change, b.type, std::move(fields)});
 }

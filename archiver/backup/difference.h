@@ -21,8 +21,8 @@ struct Difference {
 
 using DifferenceVisitor = std::function<void(const Difference&)>;
 
-// Tells `visit` if the two differ. Either may be missing. Files must carry their content hashes,
-// unless their sizes differ.
+// Tells `visit` if the two differ. Either may be missing. Files of one size have the same
+// content if their content hashes agree.
 void compare_entries(const std::optional<ListedEntry>& before,
                      const std::optional<ListedEntry>& after, const DifferenceVisitor& visit);
 

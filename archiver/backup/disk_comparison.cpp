@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "archiver/backup/content_comparison.h"
 #include "archiver/fs/attributes.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/pack/link_groups.h"
@@ -19,65 +20,32 @@ using format::Status;
 
 constexpr size_t kPairsPerJob = 256;
 
-// The hash of one inode, as the committer sums it up.
-struct Digest {
-  format::ContentHash sum;
-  bool fell_short = false;
-  std::optional<io::SystemError> error;
-};
-
-struct PieceHash {
-  uint64_t offset = 0;
-  format::Hash128 hash;
-  bool fell_short = false;
-  std::optional<io::SystemError> error;
-
-  void add_to(Digest& digest) const {
-    digest.sum.add_piece(offset, hash);
-    digest.fell_short = digest.fell_short || fell_short;
-    if (error) digest.error = error;
-  }
-};
-
 // One path, on either side or on both.
 struct Pair {
   std::optional<ListedEntry> before;
   std::optional<Found> found;
   Entry now;
-  std::shared_ptr<Digest> digest;  // If the content decides.
-  std::optional<PieceHash> whole;  // If a worker is to read this file, which is one piece.
+  // If the content decides. The names of one file share it, and only the committer writes to it.
+  std::shared_ptr<ContentVerdict> verdict;
+  std::optional<StoredPiece> only_piece;  // If a worker is to open this file and compare it.
+  ContentVerdict of_only_piece;
 };
 
-// A file of several pieces. Their jobs come before that of its pair.
-struct OpenFile {
-  io::File file;
-  uint64_t size = 0;
-  std::shared_ptr<Digest> digest;
-};
-
+// Some pairs, or else one piece of a larger file. Its pieces come before its pair.
 struct DiskJob {
   std::vector<Pair> pairs;
-  std::shared_ptr<const OpenFile> large_file;
-  PieceHash piece;
+  std::shared_ptr<const FileContent> large_file;
+  std::shared_ptr<ContentVerdict> verdict;
+  StoredPiece piece;
+  ContentVerdict of_piece;
 };
 
 struct DiskWorker {
+  explicit DiskWorker(const Archive& archive) : comparer(archive) {}
+
   SourceCursor cursor;
-  Buffer room;
+  PieceComparer comparer;
 };
-
-io::File open_regular(const Found& found, SourceCursor& cursor) {
-  io::File file = io::open_to_read(cursor.directory_of(found), found.name());
-  if (!S_ISREG(io::stat(file.get()).st_mode)) throw io::SystemError(ENOENT, "open");
-  return file;
-}
-
-void hash_piece(int descriptor, uint64_t file_bytes, PieceHash& piece, Buffer& room) {
-  room.clear();
-  room.resize(std::min(kPieceBytes, file_bytes - piece.offset));
-  piece.fell_short = io::read_at(descriptor, piece.offset, room.span()) != room.size();
-  if (!piece.fell_short) piece.hash = format::piece_hash(room.view());
-}
 
 template <typename Work>
 std::optional<io::SystemError> error_in(Work work) {
@@ -93,9 +61,10 @@ void examine_pair(Pair& pair, DiskWorker& worker) {
   if (!pair.before || !pair.found || !pair.now.is_present()) return;
   const Found& found = *pair.found;
   Entry& now = pair.now;
-  if (pair.whole) {
-    pair.whole->error = error_in([&] {
-      hash_piece(open_regular(found, worker.cursor).get(), now.size, *pair.whole, worker.room);
+  if (pair.only_piece) {
+    pair.of_only_piece.error = error_in([&] {
+      const FileContent file(worker.cursor.directory_of(found), found.name());
+      pair.of_only_piece = worker.comparer.compare(file, *pair.only_piece);
     });
   }
   const std::optional<io::SystemError> error = error_in([&] {
@@ -117,12 +86,19 @@ class DiskComparison {
   bool plan(DiskJob& job) {
     job = {};
     uint64_t bytes = 0;
-    while (job.pairs.size() < kPairsPerJob && bytes < kPieceBytes) {
+    uint64_t held_bytes = 0;
+    const Segment* last_segment = nullptr;
+    while (job.pairs.size() < kPairsPerJob && bytes < kPieceBytes && held_bytes < 2 * kPieceBytes) {
       if (!waiting_) waiting_ = next_pair();
       if (!waiting_ || (large_file_ && (!job.pairs.empty() || plan_piece(job)))) break;
-      if (waiting_->whole) bytes += waiting_->now.size;
-      job.pairs.push_back(std::move(*waiting_));
-      waiting_.reset();
+      Pair& pair = job.pairs.emplace_back(*std::exchange(waiting_, std::nullopt));
+      if (pair.found) pair.before = stored_.take(pair.found->path);
+      if (!pair.only_piece) continue;
+      // A pipe's piece keeps all blocks of its segment in memory.
+      const std::shared_ptr<const Segment>& segment = pair.only_piece->stretch.row.segment;
+      if (segment && segment->held && std::exchange(last_segment, segment.get()) != segment.get())
+        held_bytes += segment->held->bytes.size();
+      bytes += pair.now.size;
     }
     return job.large_file || !job.pairs.empty();
   }
@@ -130,21 +106,21 @@ class DiskComparison {
   static void work(DiskJob& job, DiskWorker& worker) {
     for (Pair& pair : job.pairs) examine_pair(pair, worker);
     if (!job.large_file) return;
-    job.piece.error = error_in([&] {
-      hash_piece(job.large_file->file.get(), job.large_file->size, job.piece, worker.room);
-    });
+    job.of_piece.error =
+        error_in([&] { job.of_piece = worker.comparer.compare(*job.large_file, job.piece); });
   }
 
   void commit(DiskJob& job) {
     if (job.large_file) {
-      job.piece.add_to(*job.large_file->digest);
-      report_.bytes_done += std::min(kPieceBytes, job.large_file->size - job.piece.offset);
+      job.verdict->add(job.of_piece);
+      report_.bytes_done += job.piece.stretch.count;
     }
     for (Pair& pair : job.pairs) conclude(pair);
     job = {};
   }
 
  private:
+  // If the path is on the disk, its stored entry is not taken yet.
   std::optional<Pair> next_pair() {
     if (!upcoming_) upcoming_ = walker_.next();
     const std::string* stored_path = stored_.next_path();
@@ -156,49 +132,45 @@ class DiskComparison {
     Task task{std::move(*upcoming_)};
     upcoming_.reset();
     links_.assign(task);
-    Pair pair{.before = stored_.take(task.found.path), .now = row_of(task)};
+    Pair pair{.now = row_of(task)};
     pair.found = std::move(task.found);
-    if (pair.before && pair.before->entry.type == format::EntryType::file &&
-        pair.found->is_file() && pair.before->entry.size == pair.now.size) {
-      plan_digest(pair, *pair.found);
+    if (stored_path != nullptr && *stored_path == pair.now.path && pair.found->is_file()) {
+      if (const auto error = error_in([&] { plan_content(pair); })) mark_absent(pair.now, *error);
     }
     return pair;
   }
 
-  void plan_digest(Pair& pair, const Found& found) {
-    const Entry& now = pair.now;
-    pair.digest = std::make_shared<Digest>();
-    if (now.leads_group || !now.leader.empty()) {
-      const auto [group, is_new] =
-          groups_.try_emplace(now.leads_group ? now.path : now.leader, pair.digest);
-      pair.digest = group->second;
-      if (!is_new) return;
-    }
-    if (now.size <= kPieceBytes) {
-      if (now.size != 0) pair.whole.emplace();
+  void plan_content(Pair& pair) {
+    Entry& now = pair.now;
+    const auto open = [&] {
+      return std::make_shared<FileContent>(cursor_.directory_of(*pair.found), pair.found->name());
+    };
+    if (now.size == 0) now.size = open()->size();
+    if (!stored_.may_have_size(now.size)) return;
+    if (const auto group = groups_.find(now.leader);
+        group != groups_.end() && now.leader == stored_.leader()) {
+      pair.verdict = group->second;
       return;
     }
-    position_ = 0;
-    pair.digest->error = error_in([&] {
-      large_file_ =
-          std::make_shared<OpenFile>(OpenFile{open_regular(found, cursor_), now.size, pair.digest});
-    });
+    if (now.size > kPieceBytes) large_file_ = open();
+    pair.verdict = std::make_shared<ContentVerdict>();
+    if (now.leads_group) groups_[now.path] = pair.verdict;
+    pieces_.emplace(stored_.content(), now.size);
+    if (!large_file_ && now.size != 0) pair.only_piece = pieces_->next(nullptr);
   }
 
   bool plan_piece(DiskJob& job) {
-    const std::optional<uint64_t> data = io::next_data(large_file_->file.get(), position_);
-    if (!data || *data >= large_file_->size) {
+    std::optional<StoredPiece> piece = pieces_->next(large_file_.get());
+    if (piece) {
+      job = {.large_file = large_file_, .verdict = waiting_->verdict, .piece = std::move(*piece)};
+    } else {
       large_file_.reset();
-      return false;
     }
-    job.large_file = large_file_;
-    job.piece.offset = *data / kPieceBytes * kPieceBytes;
-    position_ = job.piece.offset + kPieceBytes;
-    return true;
+    return piece.has_value();
   }
 
   void conclude(Pair& pair) {
-    ++report_.entries_done;
+    if (pair.before || pair.found) ++report_.entries_done;
     if (!pair.found) {
       const bool is_unknown =
           pair.before && unknown_ && format::is_below(pair.before->entry.path, *unknown_);
@@ -207,13 +179,16 @@ class DiskComparison {
     }
     ListedEntry after{.entry = std::move(pair.now)};
     Entry& now = after.entry;
-    if (pair.whole) {
-      pair.whole->add_to(*pair.digest);
+    if (pair.only_piece) {
+      pair.verdict->add(pair.of_only_piece);
       report_.bytes_done += now.size;
     }
-    if (pair.digest && !pair.digest->fell_short)
-      after.content_hash = pair.digest->sum.finish(now.size);
-    if (pair.digest && pair.digest->error) mark_absent(now, *pair.digest->error);
+    if (pair.verdict && pair.before) {
+      const ContentVerdict& verdict = *pair.verdict;
+      if (!verdict.differs) after.content_hash = pair.before->content_hash;
+      if (verdict.damage) report_.problem(verdict.damage->kind, now.path, verdict.damage->detail);
+      if (verdict.error) mark_absent(now, *verdict.error);
+    }
 
     if (now.status == Status::vanished) return compare_entries(pair.before, std::nullopt, visit_);
     if (now.status >= Status::incomplete) {
@@ -233,9 +208,9 @@ class DiskComparison {
   SourceCursor cursor_;
   std::optional<Found> upcoming_;
   std::optional<Pair> waiting_;
-  std::shared_ptr<const OpenFile> large_file_;  // Of `waiting_`, while it has pieces left.
-  uint64_t position_ = 0;
-  std::map<std::string, std::shared_ptr<Digest>> groups_;
+  std::shared_ptr<const FileContent> large_file_;  // Of `waiting_`, while it has pieces left.
+  std::optional<PiecesToCompare> pieces_;
+  std::map<std::string, std::shared_ptr<ContentVerdict>> groups_;  // By leader.
 
   // The committer's: the last path below which the walk could not see everything.
   std::optional<std::string> unknown_;
@@ -247,7 +222,8 @@ void compare_with_disk(StoredTree& stored, const Sources& sources, size_t thread
                        const DifferenceVisitor& visit) {
   DiskComparison comparison(stored, sources, report, visit);
   std::vector<DiskJob> jobs(token_count(threads));
-  std::deque<DiskWorker> workers(threads);
+  std::deque<DiskWorker> workers;
+  while (workers.size() < threads) workers.emplace_back(stored.archive());
   run_pipeline(threads, {[&](size_t token) { return comparison.plan(jobs[token]); },
                          [&](size_t token, size_t worker) {
                            DiskComparison::work(jobs[token], workers[worker]);

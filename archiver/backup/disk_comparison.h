@@ -1,6 +1,7 @@
-// Compares a stored tree with the disk. The planner merges the archive with a walk, workers hash,
-// and differences come out in order. A file is read only if its size leaves the question open,
-// once for all its names, and without its holes. Times prove nothing, so rot on the disk shows.
+// Compares a stored tree with the disk. The planner merges the archive with a walk, workers compare
+// pieces, and differences come out in order. A file is read only if its size leaves the question
+// open, once for all its names, and without its holes. Times prove nothing, so rot on the disk
+// shows.
 #pragma once
 
 #include "archiver/backup/difference.h"

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "archiver/read/row_status.h"
 #include "archiver/run/problem_text.h"
 #include "core/base/escape.h"
 
@@ -18,32 +19,67 @@ StoredTree::Relay::Relay(const std::string& archive, Report& to) {
 }
 
 StoredTree::StoredTree(const ReadOptions& options, Report& report)
-    : relay_(options.archive, report), listing_(options, {}, relay_) {
-  advance();
-}
+    : relay_(options.archive, report),
+      cursor_(open_archive(options, relay_), CheckLevel::quick, relay_),
+      rows_(cursor_, {}, nullptr, relay_),
+      upcoming_(rows_.next()) {}
 
-std::optional<ListedEntry> StoredTree::take(std::string_view path) {
-  if (!upcoming_ || upcoming_->entry.path != path) return std::nullopt;
-  // `path` may be the entry's own, and is not looked at again.
-  std::optional<ListedEntry> taken = std::exchange(upcoming_, std::nullopt);
-  advance();
+std::optional<ListedEntry> StoredTree::take(const std::string& path) {
+  if (!upcoming_ || upcoming_->entry->path != path) return std::nullopt;
+  // `path` may be the row's own, and is not looked at again.
+  std::optional<ListedEntry> taken;
+  while (!taken) taken = pass_row();
+  format::Entry& entry = taken->entry;
+  report_status(entry, relay_);
+  if (entry.leads_group) {
+    leaders_.note(entry,
+                  {entry.size, taken->content_hash, entry.attributes, std::exchange(extents_, {})});
+  }
+  if (!entry.is_present()) return std::nullopt;
+  if (const Leader* leader = follows_leader(entry) ? leaders_.of(entry) : nullptr) {
+    entry.size = leader->size;
+    entry.attributes = leader->attributes;
+    taken->content_hash = leader->content_hash;
+  }
   return taken;
 }
 
-void StoredTree::advance() {
-  do {
-    upcoming_ = listing_.next();
-    if (!upcoming_) return;
-  } while (!upcoming_->entry.is_present());
+std::optional<ListedEntry> StoredTree::pass_row() {
+  const Row row = std::exchange(upcoming_, rows_.next()).value();
+  const std::vector<format::Extent>& extents = row.entry->extents;
+  if (row.entry->leads_group) extents_.insert(extents_.end(), extents.begin(), extents.end());
+  return joiner_.add(row);
+}
 
-  format::Entry& entry = upcoming_->entry;
-  if (entry.leads_group)
-    leaders_.note(entry, {entry.size, upcoming_->content_hash, entry.attributes});
-  if (const Shared* leader = follows_leader(entry) ? leaders_.of(entry) : nullptr) {
-    entry.size = leader->size;
-    entry.attributes = leader->attributes;
-    upcoming_->content_hash = leader->content_hash;
+bool StoredTree::may_have_size(uint64_t size) {
+  const format::Entry& row = *upcoming_->entry;
+  if (row.type != format::EntryType::file) return false;
+  if (follows_leader(row)) {
+    const Leader* leader = leaders_.of(row);
+    return leader != nullptr && leader->size == size;
   }
+  if (!row.continues) return row.size == size;
+  if (!cursor_.is_seekable()) return row.size <= size;
+  if (!lookup_) lookup_.emplace(cursor_.archive(), CheckLevel::quick, ignored_);
+  const std::optional<Row> last = lookup_->find(row.path, format::kMaxFileBytes);
+  return !last || last->entry->size == size;
+}
+
+FileRows StoredTree::content() {
+  if (!follows_leader(*upcoming_->entry)) {
+    // The last row is given, but stays for take().
+    return [this, started = false]() mutable -> std::optional<Row> {
+      if (!std::exchange(started, true)) return upcoming_;
+      if (!upcoming_->entry->continues) return std::nullopt;
+      pass_row();
+      return upcoming_;
+    };
+  }
+  const Leader& leader = *leaders_.of(*upcoming_->entry);
+  auto whole = std::make_shared<format::Entry>();
+  whole->size = leader.size;
+  whole->extents = leader.extents;
+  return [row = std::optional(Row{whole})]() mutable { return std::exchange(row, std::nullopt); };
 }
 
 }  // namespace harc

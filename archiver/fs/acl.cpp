@@ -1,5 +1,6 @@
 #include "archiver/fs/acl.h"
 
+#include <endian.h>
 #include <linux/posix_acl.h>
 
 #include <algorithm>
@@ -29,6 +30,24 @@ std::vector<AclEntry> parse(std::string_view acl) {
 }
 
 }  // namespace
+
+bool mirrors_mode(const format::Attribute& attribute) {
+  // RFC 7530, 6.2.1: a count, and for each entry a type, flags, a mask, and a name with its length.
+  constexpr size_t kFixedBytes = 16;
+  constexpr uint32_t kInheritance = 0xF;
+  std::string_view rest = attribute.value;
+  if (attribute.name != kNfsAcl || rest.size() < sizeof(uint32_t)) return false;
+  const auto word = [&](size_t at) {
+    return be32toh(load_le<uint32_t>(as_bytes(rest).data() + at));
+  };
+  for (rest.remove_prefix(sizeof(uint32_t)); rest.size() >= kFixedBytes;) {
+    const std::string_view who = rest.substr(kFixedBytes, word(12));
+    if ((word(4) & kInheritance) != 0 || (who != "OWNER@" && who != "GROUP@" && who != "EVERYONE@"))
+      return false;
+    rest.remove_prefix(std::min(rest.size(), kFixedBytes + (who.size() + 3) / 4 * 4));
+  }
+  return rest.empty();
+}
 
 std::string map_acl_ids(std::string_view acl,
                         const std::function<uint32_t(OwnerKind, uint32_t)>& map) {
@@ -67,6 +86,9 @@ uint32_t mode_without_acl(const format::Entry& entry) {
     const bool is_named = granted.tag == ACL_USER || granted.tag == ACL_GROUP;
     if (granted.tag == ACL_GROUP_OBJ || granted.tag == ACL_USER) group &= granted.permissions;
     if (is_named) others &= granted.permissions & mask;
+  }
+  for (const format::Attribute& attribute : entry.attributes) {
+    if (attribute.name == kNfsAcl && !mirrors_mode(attribute)) group &= others;
   }
   return (entry.mode & ~077U) | group << 3 | others;
 }

@@ -15,6 +15,13 @@ inline bool is_acl(const format::Attribute& attribute) {
   return attribute.name == kAccessAcl || attribute.name == kDefaultAcl;
 }
 
+// NFS 4 shows an ACL of its own kind on every file, in XDR.
+inline constexpr std::string_view kNfsAcl = "system.nfs4_acl";
+
+// Whether this is an NFS ACL that names nobody but the owner, the group and everyone, and passes
+// nothing on. The server makes such a one up from the mode, so it is not missed where it is absent.
+bool mirrors_mode(const format::Attribute& attribute);
+
 enum class OwnerKind { user, group };
 
 // Gives the ACL with each named user's and group's id replaced by map(kind, id).

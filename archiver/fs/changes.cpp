@@ -8,21 +8,9 @@
 #include <cstdio>
 #include <mutex>
 
+#include "archiver/fs/names.h"
+
 namespace harc::io {
-namespace {
-
-// What is left of a name however a file system folds case and accents, or drops final dots.
-std::string sure_part_of(std::string_view name) {
-  const bool is_ascii = std::ranges::all_of(name, [](unsigned char c) { return c < 0x80; });
-  std::string part;
-  for (const char c : name) {
-    const auto lower = static_cast<char>(c | 0x20);
-    if ((c >= '0' && c <= '9') || (is_ascii && lower >= 'a' && lower <= 'z')) part += lower;
-  }
-  return part;
-}
-
-}  // namespace
 
 long make_directory(int directory, const char* name, mode_t mode) {
   return attempt(Call::make_directory, directory, name,

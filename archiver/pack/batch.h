@@ -12,7 +12,7 @@ struct PackContext {
   const PackOptions& options;
   Report& report;
   format::Time started;
-  Bases* chain = nullptr;  // Of the earlier archive, if there is one.
+  History* history = nullptr;  // If there is an earlier archive.
   Owners owners;
 
   bool is_increment() const { return !options.since.empty(); }

@@ -36,14 +36,14 @@ void BatchEncoder::encode_piece(Batch& batch) {
   if (!extent) {
     const MutableBytes piece = file.read_piece(batch, piece_);
     batch.bytes_read += piece.size();
-    if (!piece.empty()) extent = store_.store(piece, file.is_sparse(), previous);
+    if (!piece.empty()) extent = store_.store(piece, file.is_sparse(), previous, row.path);
   }
   row.extents.pop_back();
   if (extent) row.extents.push_back(*extent);
 }
 
 void BatchEncoder::encode_task(Batch& batch, const Task& task, Entry& row) {
-  if (!row.is_present()) return;
+  if (!row.is_present() || task.found.mount == Found::Mount::dead) return;
   try {
     if (row.type != format::EntryType::file) {
       read_node(task, row);
@@ -51,6 +51,7 @@ void BatchEncoder::encode_task(Batch& batch, const Task& task, Entry& row) {
       read_file(batch, task, row);
     }
   } catch (const io::SystemError& error) {
+    if (task.found.mount != Found::Mount::none) return;
     if (!row.is_directory()) return mark_absent(row, error);
     // What it held is being packed, so the directory stays.
     const bool is_gone = status_after(error) == Status::vanished;
@@ -72,14 +73,12 @@ bool BatchEncoder::adopt_file(const Task& task, Entry& row) {
 }
 
 void BatchEncoder::read_file(Batch& batch, const Task& task, Entry& row) {
-  const SourceFile file(context_, task, cursor_, row);
+  SourceFile file(context_, task, cursor_, row);
   if (row.size > format::kPieceBytes) {
     batch.overflowed = true;
     return;
   }
-  piece_.clear();
-  piece_.resize(row.size);
-  piece_.resize(io::read_at(file.descriptor(), 0, piece_.span()));
+  file.read(0, row.size, piece_);
   batch.bytes_read += piece_.size();
   if (piece_.size() != row.size) mark(row, Status::changed, "it shrank while it was read");
   row.size = piece_.size();
@@ -87,7 +86,8 @@ void BatchEncoder::read_file(Batch& batch, const Task& task, Entry& row) {
   if (piece_.empty()) return;
   const bool has_previous = task.previous && !task.previous->extents.empty();
   row.extents.push_back(store_.store(piece_.span(), file.is_sparse(),
-                                     has_previous ? task.previous->extents.data() : nullptr));
+                                     has_previous ? task.previous->extents.data() : nullptr,
+                                     row.path));
 }
 
 void BatchEncoder::read_node(const Task& task, Entry& row) {
@@ -111,6 +111,7 @@ void BatchEncoder::read_node(const Task& task, Entry& row) {
   if (!now || (now->st_mode & S_IFMT) != (seen.st_mode & S_IFMT))
     throw io::SystemError(ENOENT, "stat");
   row.attributes = std::move(attributes);
+  if (task.found.mount != Found::Mount::none) return;
   mark(row, Status::incomplete, trouble);
   // A directory's ctime moves with what it holds.
   if (row.is_directory() ? io::id_of(*now) != io::id_of(seen) : stamp_of(*now) != stamp_of(seen))

@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "archiver/fs/identity.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
 
@@ -28,15 +29,15 @@ io::File try_open_folder(std::string_view path) {
   return reached;
 }
 
-bool is_as_found(const Start& start, const io::Stat& root) {
-  return start.pin ? io::id_of(root) == io::id_of(io::stat(start.pin.get()))
-                   : root.st_dev == start.root_id->device;
+bool is_as_found(const Start& start, int root) {
+  return start.pin ? io::compare_files(root, start.pin.get()) != io::Sameness::different
+                   : io::stat(root).st_dev == start.root_id->device;
 }
 
 io::File open_root(const Start& start) {
   io::File root = try_open_folder(start.root);
   const int code = errno;
-  if (start.root_id && (root ? !is_as_found(start, io::stat(root.get())) : means_gone(code)))
+  if (start.root_id && (root ? !is_as_found(start, root.get()) : means_gone(code)))
     refuse_lost_source(start);
   if (!root) throw io::SystemError(code, "open its directory");
   return root;

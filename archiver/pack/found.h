@@ -12,6 +12,11 @@ struct Found {
   io::Stat stat{};  // If the entry is not present, only its type, and that may be a guess.
   format::Status status = format::Status::ok;
   std::string note;
+  std::string handle;  // Of a file with several names. Equal handles and numbers prove one inode.
+  bool is_mislisted = false;  // For the walker: a directory that its listing called something else.
+  // A mount that is not entered. Nothing that goes wrong with it counts, and one that did not
+  // answer is not asked again.
+  enum class Mount : uint8_t { none, live, dead } mount = Mount::none;
 
   bool is_present() const { return status <= format::Status::incomplete; }
   bool is_stream() const { return start->kind == Start::Kind::stream; }

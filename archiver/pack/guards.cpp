@@ -24,9 +24,9 @@ bool is_mount_point(const std::string& path) {
 bool is_a_source(const Target& target, const Sources& sources) {
   return std::ranges::any_of(sources.starts, [&](const Start& start) {
     if (start.file_name != file_name_of(target.path)) return false;
-    const std::optional<io::Stat> status =
-        io::stat_at(AT_FDCWD, format::join(start.root, start.file_name).c_str());
-    return status && io::id_of(*status) == io::id_of(*target.existing);
+    return compare_with_path(target.path, AT_FDCWD,
+                             format::join(start.root, start.file_name).c_str()) !=
+           io::Sameness::different;
   });
 }
 

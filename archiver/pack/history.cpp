@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "archiver/fs/identity.h"
 #include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
@@ -14,14 +15,20 @@ namespace {
 using format::Entry;
 using format::Extent;
 
-uint64_t inode_key(uint64_t inode, const format::Time& mtime) {
-  const std::array<uint64_t, 2> time{static_cast<uint64_t>(mtime.seconds), mtime.nanoseconds};
-  return format::checksum({reinterpret_cast<const uint8_t*>(time.data()), sizeof time}, inode);
+// Files with the same key cannot be told apart by their stat, with or without the inode number.
+uint64_t twin_key(const Entry& row, bool with_inode) {
+  const std::array<uint64_t, 6> facts{row.size,
+                                      static_cast<uint64_t>(row.mtime.seconds),
+                                      row.mtime.nanoseconds,
+                                      static_cast<uint64_t>(row.stamp->ctime.seconds),
+                                      row.stamp->ctime.nanoseconds,
+                                      with_inode ? row.stamp->inode : 0};
+  return format::checksum({reinterpret_cast<const uint8_t*>(facts.data()), sizeof facts},
+                          with_inode ? 1 : 0);
 }
 
-bool is_same_inode(const Entry& row, const io::Stat& status) {
-  return row.stamp && row.stamp->inode == status.st_ino && row.mtime == time_of(status.st_mtim) &&
-         row.uid == status.st_uid;
+uint64_t piece_key(const Extent& piece) {
+  return format::checksum(piece.gaps.bits, piece.hash.low + piece.length);
 }
 
 }  // namespace
@@ -41,6 +48,9 @@ History::History(const PackOptions& options, Report& report) {
   };
   open(path, is_base, report);
   number_bases(is_base);
+  // What harc 1.0.0 made with --reuse looks like any full backup, so none of its archives is
+  // trusted.
+  trusts_stamps_ = summary().sound_stamps && !options.checksum;
   // What is only copied from needs no name while it is open.
   if (!is_base && chain_->list().size() == 1) io::unlock(archive_->file().descriptor());
   upcoming_ = by_path_->next();
@@ -61,8 +71,8 @@ void History::open(const std::string& path, bool is_base, Report& report) {
                      "waiting for another program's lock on " + quote(path));
       io::wait_for_shared_lock(descriptor);
     }
-    const std::optional<io::Stat> named = io::stat_at(AT_FDCWD, path.c_str(), 0);
-    if (!named || io::id_of(*named) != io::id_of(file->status())) {
+    const io::File named = io::try_locate(AT_FDCWD, path.c_str(), 0);
+    if (!named || io::compare_files(named.get(), descriptor) == io::Sameness::different) {
       throw Error(is_base ? Error::Kind::invalid : Error::Kind::failed,
                   quote(path) + " was pruned or replaced just now");
     }
@@ -99,6 +109,14 @@ void History::number_bases(bool is_base) {
   }
 }
 
+void History::note_directory(const Found& directory) {
+  if (changed_directory_ && format::is_below(directory.path, *changed_directory_)) return;
+  const std::optional<Row> row = row_at(directory.path);
+  const bool is_as_it_was = row && row->entry->mtime == time_of(directory.stat.st_mtim) &&
+                            time_of(directory.stat.st_ctim) <= summary().time;
+  changed_directory_ = is_as_it_was ? std::nullopt : std::optional(directory.path);
+}
+
 std::optional<Previous> History::previous_of(const Found& file) {
   std::optional<Row> row = row_at(file.path);
   RowCursor* reader = &*by_path_;
@@ -107,41 +125,80 @@ std::optional<Previous> History::previous_of(const Found& file) {
     reader = &*by_lookup_;
     row = reader->find(row->entry->leader);
   }
-  const bool is_in_place =
-      row && (!row->entry->stamp || row->entry->stamp->inode == file.stat.st_ino);
-  if (!is_in_place && !file.is_stream() && (!row || reader == &*by_path_)) {
-    if (std::optional<Row> renamed = row_by_inode(file.stat)) {
-      row = std::move(renamed);
-      reader = &*by_lookup_;
-    }
-  }
   if (!row || !row->entry->has_content()) return std::nullopt;
 
   Previous previous{.attributes = row->entry->attributes};
-  for (; row; row = row->entry->continues ? reader->next() : std::nullopt)
-    add_row(*row, file, previous);
+  for (; row; row = row->entry->continues ? reader->next() : std::nullopt) {
+    for (const Extent& stored : row->entry->extents) {
+      Extent& extent = previous.extents.emplace_back(renumbered(stored));
+      if (extent.is_data() && extent.block.base != 1 && !chain_->holds(extent))
+        extent.kind = Extent::Kind::lost;
+    }
+    previous.unchanged = !row->entry->continues && is_unchanged(*row->entry, file);
+  }
   previous.unchanged = previous.unchanged &&
                        std::ranges::count(previous.extents, Extent::Kind::lost, &Extent::kind) == 0;
   return previous;
 }
 
-void History::add_row(const Row& row, const Found& file, Previous& previous) {
-  const Entry& entry = *row.entry;
-  for (Extent extent : entry.extents) {
-    if (extent.is_data()) {
-      format::BlockRef& block = extent.block;
-      block.base = block.base < numbers_.size() ? numbers_[block.base] : UINT32_MAX;
-      if (block.base != 1 && !chain_->holds(extent)) extent.kind = Extent::Kind::lost;
-    }
-    previous.extents.push_back(extent);
+Extent History::renumbered(Extent extent) const {
+  if (!extent.is_data()) return extent;
+  format::BlockRef& block = extent.block;
+  block.base = block.base < numbers_.size() ? numbers_[block.base] : UINT32_MAX;
+  return extent;
+}
+
+// Elsewhere than on a local disk, a size of 0 may hide content.
+bool History::is_unchanged(const Entry& last_row, const Found& file) {
+  return trusts_stamps_ && !file.is_stream() && last_row.status == format::Status::ok &&
+         last_row.stamp == stamp_of(file.stat) && last_row.mtime == time_of(file.stat.st_mtim) &&
+         last_row.size == static_cast<uint64_t>(file.stat.st_size) &&
+         (last_row.size != 0 || is_on_local_disk(file)) && !has_twin(last_row, file);
+}
+
+// When two directories change places, the files in them keep their ctimes. One that was written in
+// the same tick as another can then have its path, size and times, and also its inode number, if
+// the directories are subvolumes or the numbers are handed out afresh.
+bool History::has_twin(const Entry& last_row, const Found& file) {
+  if (!changed_directory_ || !format::is_below(file.path, *changed_directory_)) return false;
+  if (!twin_keys_) index_twins();
+  if (!std::ranges::binary_search(*twin_keys_, twin_key(last_row, false))) return false;
+  if (std::ranges::binary_search(*twin_keys_, twin_key(last_row, true))) return true;
+  return !is_on_local_disk(file);
+}
+
+bool History::is_on_local_disk(const Found& file) {
+  const auto [known, is_new] = local_devices_.try_emplace(file.stat.st_dev, false);
+  try {
+    if (is_new) known->second = io::has_unique_inode_numbers(SourceCursor().directory_of(file));
+  } catch (const io::SystemError&) {
+    return false;
   }
-  // Images of file systems often give every file the same whole second, and inodes repeat
-  // between mounts, so under another path only a ctime with nanoseconds is proof.
-  previous.unchanged = !file.is_stream() && entry.status == format::Status::ok &&
-                       entry.stamp == stamp_of(file.stat) &&
-                       entry.mtime == time_of(file.stat.st_mtim) &&
-                       entry.size == static_cast<uint64_t>(file.stat.st_size) &&
-                       (entry.stamp->ctime.nanoseconds != 0 || entry.path == file.path);
+  return known->second;
+}
+
+void History::index_twins() {
+  std::deque<std::pair<uint64_t, uint64_t>>
+      files;  // The key, and a hash of all that is not read again.
+  const std::unique_ptr<SegmentCursor> source = archive_->segments(CheckLevel::quick, damage_);
+  uint64_t content = 0;
+  while (const std::shared_ptr<const Segment> segment = source->next()) {
+    for (const Entry& row : segment->page.rows) {
+      if (row.start == 0) content = 0;
+      for (const Extent& extent : row.extents) content = content * 31 + extent.hash.low;
+      for (const format::Attribute& attribute : row.attributes)
+        content = format::checksum(as_bytes(attribute.name + attribute.value), content);
+      if (row.continues || !row.stamp) continue;
+      for (const bool with_inode : {false, true})
+        files.emplace_back(twin_key(row, with_inode), content);
+    }
+  }
+  std::ranges::sort(files);
+  twin_keys_.emplace();
+  for (size_t i = 1; i < files.size(); ++i) {
+    if (files[i].first == files[i - 1].first && files[i].second != files[i - 1].second)
+      twin_keys_->push_back(files[i].first);
+  }
 }
 
 std::optional<Row> History::row_at(const std::string& path) {
@@ -150,33 +207,37 @@ std::optional<Row> History::row_at(const std::string& path) {
   return upcoming_ && upcoming_->entry->path == path ? upcoming_ : std::nullopt;
 }
 
-std::optional<Row> History::row_by_inode(const io::Stat& status) {
-  if (!inodes_) index_inodes();
-  const uint64_t key = inode_key(status.st_ino, time_of(status.st_mtim));
-  const auto found = std::ranges::lower_bound(*inodes_, std::pair(key, uint32_t{0}));
-  if (found == inodes_->end() || found->first != key) return std::nullopt;
-  by_lookup_->seek(segment_keys_[found->second]);
-  std::optional<Row> row = by_lookup_->next();
-  for (const Segment* segment = row ? row->segment.get() : nullptr;
-       row && row->segment.get() == segment; row = by_lookup_->next()) {
-    if (row->entry->start == 0 && is_same_inode(*row->entry, status)) return row;
-  }
-  return std::nullopt;
+std::optional<Extent> History::find_piece(const Extent& piece) {
+  const std::lock_guard lock(pieces_mutex_);
+  if (!pieces_) index_pieces();
+  const uint64_t key = piece_key(piece);
+  const auto found = std::ranges::lower_bound(*pieces_, key, {}, &IndexedPiece::key);
+  if (found == pieces_->end() || found->key != key) return std::nullopt;
+  Extent extent = piece;
+  extent.block = {found->base, found->offset, found->stored_bytes, found->shared_bytes};
+  extent.offset_in_block = found->offset_in_block;
+  // Keys can be made to collide, and the piece must still lie within its block.
+  if (found->shared_bytes != 0 &&
+      found->offset_in_block + extent.bytes_in_block() > found->shared_bytes)
+    return std::nullopt;
+  return extent;
 }
 
-void History::index_inodes() {
-  if (!by_lookup_) by_lookup_.emplace(archive_, CheckLevel::quick, damage_);
-  inodes_.emplace();
+void History::index_pieces() {
+  std::deque<IndexedPiece> pieces;
   const std::unique_ptr<SegmentCursor> source = archive_->segments(CheckLevel::quick, damage_);
   while (const std::shared_ptr<const Segment> segment = source->next()) {
-    const size_t before = inodes_->size();
     for (const Entry& row : segment->page.rows) {
-      if (row.stamp && row.start == 0)
-        inodes_->emplace_back(inode_key(row.stamp->inode, row.mtime), segment_keys_.size());
+      for (const Extent& extent : row.extents) {
+        if (!extent.is_data()) continue;
+        const format::BlockRef block = renumbered(extent).block;
+        pieces.push_back({piece_key(extent), block.offset, block.base, block.stored_bytes,
+                          block.shared_bytes, extent.offset_in_block});
+      }
     }
-    if (inodes_->size() != before) segment_keys_.push_back(format::key_of(segment->page.rows[0]));
   }
-  std::ranges::sort(*inodes_);
+  std::ranges::sort(pieces, {}, &IndexedPiece::key);
+  pieces_ = std::move(pieces);
 }
 
 }  // namespace harc

@@ -50,6 +50,7 @@ format::Summary summary_of(const PackOptions& options, const Sources& sources,
                           .series = series_of(options, sources),
                           .label = options.label};
   if (options.reproducible) return summary;
+  summary.sound_stamps = true;
   if (!summary.time) summary.time = now;
   std::array<uint8_t, format::kHashBytes> random{};
   io::fill_random(random);

@@ -113,10 +113,8 @@ MutableBytes LargeFile::read_piece(Batch& batch, Buffer& room) {
   Entry& row = batch.page.rows[0];
   const uint64_t length = row.extents.back().length;
   const uint64_t offset = row.size - length;
-  room.clear();
-  room.resize(length);
   try {
-    room.resize(io::read_at(file_->descriptor(), offset, room.span()));
+    file_->read(offset, length, room);
     if (room.size() == length) return room.span();
     mark(row, Status::changed, "it shrank while it was read");
   } catch (const io::SystemError& error) {

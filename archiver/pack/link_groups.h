@@ -9,7 +9,8 @@
 
 namespace harc {
 
-// For the planner.
+// For the planner. Two names are linked only if their file handles or else their bytes prove it
+// harmless, since a link that is wrong gives one file the content of another.
 class LinkFinder {
  public:
   explicit LinkFinder(std::string scratch_directory = {})
@@ -21,13 +22,17 @@ class LinkFinder {
 
  private:
   struct Group {
-    size_t leader = 0;  // In `leaders_`.
+    const Start* start = nullptr;
+    size_t leader = 0;  // In `leaders_`: its handle, and then its path.
+    size_t handle_bytes = 0;
     nlink_t names_left = 0;
     uint64_t version = 0;
   };
 
+  std::optional<std::string> join_group(Found& found);
+
   SpilledList leaders_;  // A group with links outside the sources stays open to the end.
-  std::map<io::FileId, Group> groups_;
+  std::multimap<io::FileId, Group> groups_;  // Different files can have the same numbers.
   std::optional<std::map<io::FileId, nlink_t>> counted_;
 };
 

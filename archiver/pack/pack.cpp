@@ -35,7 +35,7 @@ std::unique_ptr<History> open_history(const PackOptions& options, const Target& 
 
 // Walks the sources, and tells `visit` of each entry as a pack would store it.
 template <typename Visit>
-format::Totals tally(const Sources& sources, Report& report, Visit visit) {
+format::Summary tally(const Sources& sources, Report& report, Visit visit) {
   format::Summary summary{.totals = format::Totals{}};
   Walker walker(sources, report);
   LinkFinder links;
@@ -46,17 +46,21 @@ format::Totals tally(const Sources& sources, Report& report, Visit visit) {
     format::count_row(row, summary);
     if (!visit(row)) break;
   }
-  return *summary.totals;
+  summary.stops = walker.stops();
+  return summary;
 }
 
 PackResult rehearse(const Sources& sources, const ShrinkGuard& guard, Report& report) {
-  const format::Totals totals = tally(sources, report, [&](const format::Entry& row) {
+  const format::Summary summary = tally(sources, report, [&](const format::Entry& row) {
     report_status(row, report);
     if (row.is_present()) report.entry(row.path);
     return true;
   });
-  if (sources.origin.streams.empty()) guard.check(totals);
-  return {.entries = totals.entries, .bytes = totals.bytes};
+  const format::Totals& totals = *summary.totals;
+  // The size of a stream is not known without reading it.
+  if (std::ranges::count(sources.starts, Start::Kind::stream, &Start::kind) == 0)
+    guard.check(totals);
+  return {.entries = totals.entries, .bytes = totals.bytes, .stops = *summary.stops};
 }
 
 std::jthread start_estimate(const Sources& sources, Report& report) {
@@ -65,7 +69,7 @@ std::jthread start_estimate(const Sources& sources, Report& report) {
       Report ignored;
       report.bytes_total = tally(sources, ignored, [&](const format::Entry&) {
                              return !stop.stop_requested();
-                           }).bytes;
+                           }).totals->bytes;
     } catch (const std::exception&) {
       return;  // The real walk meets the same trouble, and reports it.
     }
@@ -84,6 +88,7 @@ PackResult write_segments(PackContext& context, const Sources& sources, History*
     if (!found) return std::nullopt;
     Task task{std::move(*found)};
     links.assign(task);
+    if (history != nullptr && S_ISDIR(task.found.stat.st_mode)) history->note_directory(task.found);
     if (history != nullptr && task.has_content()) task.previous = history->previous_of(task.found);
     return task;
   };
@@ -97,7 +102,7 @@ PackResult write_segments(PackContext& context, const Sources& sources, History*
       threads, {[&](size_t token) { return batcher.fill(batches[token]); },
                 [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
                 [&](size_t token) { committer.commit(batches[token]); }});
-  return {.bytes_read = committer.bytes_read(), .stats = stats};
+  return {.bytes_read = committer.bytes_read(), .stops = walker.stops(), .stats = stats};
 }
 
 void read_back(const Output& output, const Target& target, const History* base, size_t threads) {
@@ -108,11 +113,15 @@ void read_back(const Output& output, const Target& target, const History* base, 
                 target.name + " failed its verification and was not published: " +
                     (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
   };
-  auto archive = io::or_fail("cannot read back " + target.name, [&] {
-    return std::make_shared<Archive>(ArchiveFile(output.open_to_read(), target.path),
-                                     base != nullptr ? base->reading() : ReadOptions(), findings);
+  const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] {
+    return ArchiveFile(output.open_to_read(), target.path);
   });
-  verify(std::move(archive), threads, findings);
+  if (!file.final_summary())
+    refuse(target.name +
+           " failed its verification and was not published: its end cannot be read back");
+  verify(
+      std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(), findings),
+      threads, findings);
 }
 
 }  // namespace
@@ -153,15 +162,15 @@ PackResult pack(const PackOptions& options, Report& report) {
     throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);
   if (target.existing && !target.in_place) {
     sources.left_out.push_back(
-        {io::id_of(*target.existing), file_name_of(target.path), "the archive itself"});
+        {io::id_of(*target.existing), target.path, file_name_of(target.path)});
   }
 
   lock_target(target, options.force);  // A refusal costs less now than at the end.
 
   format::Summary summary = summary_of(options, sources, context.started);
   std::unique_ptr<History> history = open_history(options, target, report);
-  if (history) context.chain = &history->chain();
-  if (context.is_increment()) summary.bases = context.chain->list();
+  context.history = history.get();
+  if (context.is_increment()) summary.bases = history->chain().list();
   check_replacement(target, options, sources, summary, history.get());
   const ShrinkGuard shrink_guard(options, target, summary, history.get());
   if (options.dry_run) return rehearse(sources, shrink_guard, report);
@@ -169,7 +178,7 @@ PackResult pack(const PackOptions& options, Report& report) {
   sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
   Output output(target, options.archive_mode, options.sync);
   if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
-    sources.left_out.push_back({io::id_of(status), {}, "the archive itself"});
+    sources.left_out.push_back({io::id_of(status), output.path()});
   }
   ArchiveWriter writer(output, output.folder(), summary, origin_of(options, sources));
   PackResult result = write_segments(context, sources, history.get(), writer, threads);
@@ -181,6 +190,11 @@ PackResult pack(const PackOptions& options, Report& report) {
   if (context.is_increment())
     check_base_remains(options.since, history->summary().identity,
                        history->reading().base_directories);
+  if (format::can_record(result.stops)) {
+    writer.record_stops(result.stops);
+  } else {
+    report.problem(ProblemKind::notice, "", "too many folders were passed over to record them");
+  }
   const double finish_started = thread_cpu_seconds();
   writer.finish();
   output.flush();

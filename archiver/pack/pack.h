@@ -8,7 +8,7 @@
 #include "archiver/run/report.h"
 #include "archiver/run/stats.h"
 #include "core/format/codec.h"
-#include "core/format/entry.h"
+#include "core/format/summary.h"
 
 namespace harc {
 
@@ -36,6 +36,7 @@ struct SourceOptions {
   bool no_recursion = false;
   bool exclude_caches = false;
   bool one_file_system = false;
+  bool read_special = false;  // A named block device or FIFO is stored as a file of its content.
 };
 
 struct PackOptions {
@@ -51,6 +52,7 @@ struct PackOptions {
   std::string since;
   std::string reuse;
   std::vector<std::string> base_directories;
+  bool checksum = false;  // Read every file, whatever its times say.
 
   std::vector<std::string> require;
   std::vector<std::string> require_mount;
@@ -72,6 +74,7 @@ struct PackResult {
   uint64_t bytes_read = 0;
   uint64_t archive_bytes = 0;
   uint64_t payload_bytes = 0;
+  std::vector<format::Stop> stops;
   Stats stats;
 };
 

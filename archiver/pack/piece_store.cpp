@@ -21,7 +21,7 @@ ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
 
 PieceStore::PieceStore(const PackContext& context)
     : context_(context), encoder_(default_kernel(), context.options.level) {
-  if (context.chain != nullptr) earlier_.emplace(*context.chain);
+  if (context.history != nullptr) earlier_.emplace(context.history->chain());
 }
 
 void PieceStore::begin(Batch& batch, bool solid) {
@@ -42,20 +42,33 @@ void PieceStore::finish() {
   }
 }
 
-Extent PieceStore::store(MutableBytes piece, bool sparse, const Extent* previous) {
+Extent PieceStore::store(MutableBytes piece, bool sparse, const Extent* previous,
+                         std::string_view path) {
   Extent extent{
       .kind = Extent::Kind::data, .length = piece.size(), .hash = format::piece_hash(piece)};
   if (sparse) {
-    if (extent.hash.is_zero()) return {.kind = Extent::Kind::hole, .length = piece.size()};
+    if (format::all_zero(piece)) return {.kind = Extent::Kind::hole, .length = piece.size()};
     extent.gaps = gaps_in(piece);
   }
-  if (context_.is_increment() && previous != nullptr && previous->is_data() &&
-      previous->hash == extent.hash && previous->length == extent.length &&
-      previous->gaps == extent.gaps) {
-    return *previous;
+  if (context_.is_increment()) {
+    const bool stays = previous != nullptr && previous->is_data() &&
+                       previous->hash == extent.hash && previous->length == extent.length &&
+                       previous->gaps == extent.gaps;
+    const std::optional<Extent> old = stays ? *previous : context_.history->find_piece(extent);
+    if (old && base_holds(*old, piece, path)) return *old;
   }
   encode(extent, close_gaps(piece, extent.gaps));
   return extent;
+}
+
+// Anyone can write two contents with one XXH3, so only the bytes prove it.
+bool PieceStore::base_holds(const Extent& extent, ByteView piece, std::string_view path) {
+  ByteView old;
+  const std::optional<Damage> damage = damage_in([&] { old = earlier_->read(extent); });
+  if (damage)
+    context_.report.problem(ProblemKind::notice, path, "it is stored again: " + damage->detail);
+  return !damage && old.size() == piece.size() &&
+         std::memcmp(old.data(), piece.data(), piece.size()) == 0;
 }
 
 std::optional<Extent> PieceStore::adopt(const Extent& previous, std::string_view path) {

@@ -16,13 +16,15 @@ class PieceStore {
   void finish();
 
   // Stores a piece that was read, and may move its bytes. `previous` is what stood in its place.
-  format::Extent store(MutableBytes piece, bool sparse, const format::Extent* previous);
+  format::Extent store(MutableBytes piece, bool sparse, const format::Extent* previous,
+                       std::string_view path);
   // Takes a piece over from the earlier archive. Nothing if it is damaged there.
   std::optional<format::Extent> adopt(const format::Extent& previous, std::string_view path);
 
   format::BlockEncoder& encoder() { return encoder_; }
 
  private:
+  bool base_holds(const format::Extent& extent, ByteView piece, std::string_view path);
   format::Extent copy(const format::Extent& previous);
   void encode(format::Extent& extent, ByteView bytes);
 

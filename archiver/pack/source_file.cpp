@@ -81,30 +81,35 @@ void mark(Entry& row, Status status, std::string_view note) {
 }
 
 SourceFile::SourceFile(const PackContext& context, const Task& task, SourceCursor& cursor,
-                       Entry& row) {
-  try {
-    file_ = io::open_to_read(cursor.directory_of(task.found), task.found.name());
-  } catch (const io::SystemError& error) {
-    // This is how a socket, or a device without a driver, refuses to be opened.
-    if (error.code() != ENXIO) throw;
+                       Entry& row)
+    : content_(cursor.directory_of(task.found), task.found.name()) {
+  const io::Stat& opened = content_.status();
+  describe(opened, row);
+  sparse_ = context.options.reproducible || looks_sparse(opened);
+  unchanged_ = task.is_unchanged() && is_same_version(opened, task.found.stat);
+  if (io::id_of(opened) != io::id_of(task.found.stat)) row.leads_group = false;
+  if (!context.options.reproducible && row.status == Status::ok && has_own_ctime(opened) &&
+      has_settled(time_of(opened.st_ctim), context.started)) {
+    row.stamp = stamp_of(opened);
   }
-  if (file_) opened_ = io::stat(file_.get());
-  if (!S_ISREG(opened_.st_mode)) throw io::SystemError(ENOENT, "open");
-  describe(opened_, row);
-  sparse_ = context.options.reproducible || looks_sparse(opened_);
-  unchanged_ = task.is_unchanged() && is_same_version(opened_, task.found.stat);
-  if (io::id_of(opened_) != io::id_of(task.found.stat)) row.leads_group = false;
-  if (!context.options.reproducible && row.status == Status::ok && has_own_ctime(opened_) &&
-      has_settled(time_of(opened_.st_ctim), context.started)) {
-    row.stamp = stamp_of(opened_);
-  }
-  mark(row, Status::incomplete, read_attributes({file_.get()}, row.attributes));
+  mark(row, Status::incomplete, read_attributes({descriptor()}, row.attributes));
+  if (content_.size() == row.size) return;
+  row.size = content_.size();
+  row.stamp.reset();
+}
+
+void SourceFile::read(uint64_t offset, size_t length, Buffer& into) {
+  if (content_.read(offset, length, into)) goes_on_ = true;
 }
 
 void SourceFile::confirm(Entry& row) const {
   try {
-    if (!is_same_version(opened_, io::stat(file_.get())))
+    if (!is_same_version(content_.status(), io::stat(descriptor()))) {
       mark(row, Status::changed, "it changed while it was read");
+    } else if (goes_on_) {
+      mark(row, Status::incomplete,
+           "it holds more than the size that it gives, and only that much is stored");
+    }
   } catch (const io::SystemError& error) {
     mark(row, Status::changed, error.what());
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "archiver/pack/batch.h"
+#include "archiver/pack/file_content.h"
 
 namespace harc {
 
@@ -20,18 +21,21 @@ class SourceFile {
   SourceFile(const PackContext& context, const Task& task, SourceCursor& cursor,
              format::Entry& row);
 
-  int descriptor() const { return file_.get(); }
+  int descriptor() const { return content_.descriptor(); }
   // Whether zeros are to be stored as holes.
   bool is_sparse() const { return sparse_; }
   // Whether it is still the file that the earlier archive holds.
   bool is_unchanged() const { return unchanged_; }
 
+  // Makes `into` the next `length` bytes, or as many as there are. From any thread.
+  void read(uint64_t offset, size_t length, Buffer& into);
+
   // After the last read: marks the row if the file changed meanwhile.
   void confirm(format::Entry& row) const;
 
  private:
-  io::File file_;
-  io::Stat opened_{};
+  FileContent content_;
+  std::atomic<bool> goes_on_ = false;  // Past the size that it gave.
   bool sparse_ = false;
   bool unchanged_ = false;
 };

@@ -1,6 +1,7 @@
 #include "archiver/pack/sources.h"
 
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "archiver/fs/paths.h"
 #include "archiver/select/list_file.h"
@@ -31,14 +32,17 @@ Start named_start(const std::string& source, const SourceOptions& options, forma
       start.root = on_disk;
       start.root_id = io::id_of(*status);
       start.root_bytes = start.path.empty() ? 0 : start.path.size() + 1;
+    } else if (options.read_special && (S_ISBLK(status->st_mode) || S_ISFIFO(status->st_mode))) {
+      start.kind = Start::Kind::stream;
+      start.special_file = on_disk;
     } else {
       const std::string real = follow_links(on_disk);
       start.root = folder_of(real);
       start.file_name = file_name_of(real);
       if (!io::stat_at(AT_FDCWD, real.c_str())) {
-        throw Error(Error::Kind::failed,
-                    quote(source) +
-                        " is a pipe without a name; store it with --stdin-name or --from-command");
+        throw Error(Error::Kind::failed, quote(source) +
+                                             " is a pipe without a name; store it with "
+                                             "--read-special, --stdin-name or --from-command");
       }
     }
     origin.sources.push_back(absolute_path(on_disk));
@@ -101,8 +105,11 @@ bool collide(const Start& outer, const Start& inner, const SourceOptions& option
   const std::optional<io::Stat> there = io::stat_at(AT_FDCWD, in_outer.c_str());
   if (!there) return false;
   // As in "--full-paths --one-file-system / /boot", where the first source stops at the second.
-  return !(options.one_file_system && inner.root_id == io::id_of(*there) && outer.root_id &&
-           outer.root_id->device != there->st_dev);
+  if (!options.one_file_system || !inner.root_id || !outer.root_id ||
+      outer.root_id->device == there->st_dev)
+    return true;
+  return compare_with_path(absolute_path(inner.root), AT_FDCWD, in_outer.c_str()) !=
+         io::Sameness::same;
 }
 
 void sort_and_merge(std::vector<Start>& starts, const SourceOptions& options) {
@@ -133,25 +140,36 @@ void add_exclusions(const SourceOptions& options, Sources& sources) {
     io::or_fail("cannot find the excluded folder " + quote(folder), [&] {
       const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, folder.c_str(), 0);
       if (!status) return;
-      sources.left_out.push_back({io::id_of(*status), {}, "--exclude-folder"});
+      sources.left_out.push_back({io::id_of(*status), absolute_path(folder), {}, true});
       sources.origin.excluded_folders.push_back(absolute_path(folder));
     });
   }
 }
 
-void pin_roots(std::vector<Start>& starts) {
+void pin_folders(Sources& sources) {
   rlimit limit{};
   ::getrlimit(RLIMIT_NOFILE, &limit);
   // Nearly all descriptors are left to the threads.
   rlim_t spare = limit.rlim_cur / 32;
-  for (Start& start : starts) {
-    if (!start.root_id || spare == 0) continue;
+  const auto pin = [&](const std::string& path) {
+    if (spare == 0) return io::File();
     --spare;
-    start.pin = io::File(::open(start.root.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
+    return io::try_locate(AT_FDCWD, path.c_str(), O_DIRECTORY);
+  };
+  for (LeftOut& folder : sources.left_out) folder.pin = pin(folder.path);
+  for (Start& start : sources.starts) {
+    if (start.root_id) start.pin = pin(start.root);
   }
 }
 
 }  // namespace
+
+io::Sameness compare_with_path(const std::string& path, int directory, const char* name) {
+  const io::File named =
+      path == "-" ? io::duplicate(STDOUT_FILENO) : io::try_locate(AT_FDCWD, path.c_str(), 0);
+  const io::File entry = io::try_locate(directory, name);
+  return named && entry ? io::compare_files(named.get(), entry.get()) : io::Sameness::different;
+}
 
 Sources resolve_sources(const SourceOptions& options) {
   Sources sources;
@@ -170,7 +188,10 @@ Sources resolve_sources(const SourceOptions& options) {
     sources.starts.push_back(named_start(source, options, origin));
   if (options.files_from) add_listed_starts(options, sources);
   sort_and_merge(sources.starts, options);
-  pin_roots(sources.starts);
+  for (const Start& start : sources.starts) {
+    if (start.root_id) origin.roots.push_back(start.path);
+  }
+  pin_folders(sources);
   return sources;
 }
 

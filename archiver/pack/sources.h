@@ -1,7 +1,7 @@
 // From the sources that the user names to the places where the walk starts.
 #pragma once
 
-#include "archiver/fs/io.h"
+#include "archiver/fs/identity.h"
 #include "archiver/pack/pack.h"
 #include "archiver/select/pattern_set.h"
 #include "core/format/summary.h"
@@ -21,8 +21,9 @@ struct Start {
   io::File pin;
   size_t root_bytes = 0;  // How much of a stored path stands for `root`, with the slash.
   std::string file_name;  // Of a named source that is no directory: its real name in `root`.
-  std::optional<std::string> command;
-  std::string given;  // For messages.
+  std::optional<std::string> command;  // A stream comes from this,
+  std::string special_file;            // or from this device or FIFO, or else from standard input.
+  std::string given;                   // For messages.
 
   // Where a stored path lies below `root`. It ends where a std::string does.
   std::string_view location_of(const std::string& stored) const {
@@ -32,11 +33,13 @@ struct Start {
   }
 };
 
-// A file that the walk must not take: an archive that is being written or replaced.
+// What the walk must not take: an excluded folder, or an archive that is being written or replaced.
 struct LeftOut {
-  io::FileId id;
+  io::FileId id;     // Only tells which entries are worth a closer look, if `name` does not.
+  std::string path;  // "-" is standard output.
   std::string name;  // If not empty, other links to the file are taken.
-  std::string reason;
+  bool is_excluded_folder = false;
+  io::File pin;  // Of a folder, as in Start.
 };
 
 struct Sources {
@@ -45,6 +48,10 @@ struct Sources {
   std::vector<LeftOut> left_out;
   format::Origin origin;  // All but the host and the codec.
 };
+
+// Whether the entry is the file that the user's path leads to. "-" is standard output.
+// Throws io::SystemError.
+io::Sameness compare_with_path(const std::string& path, int directory, const char* name);
 
 // Throws if a source is missing, a list is unusable, or two sources would collide.
 Sources resolve_sources(const SourceOptions& options);

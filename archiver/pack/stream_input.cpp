@@ -22,10 +22,14 @@ long wait_for(pid_t child, int& status) {
 }  // namespace
 
 StreamInput::StreamInput(const Start& start)
-    : name_(start.command ? "the command for " + quote(start.path) : "standard input") {
-  io::or_fail("cannot start " + name_, [&] {
+    : name_(start.command                ? "the command for " + quote(start.path)
+            : start.special_file.empty() ? "standard input"
+                                         : quote(start.special_file)) {
+  io::or_fail((start.command ? "cannot start " : "cannot open ") + name_, [&] {
     if (start.command) {
       spawn(*start.command);
+    } else if (!start.special_file.empty()) {
+      input_ = io::open(AT_FDCWD, start.special_file.c_str(), O_RDONLY);
     } else {
       input_ = io::duplicate(STDIN_FILENO);
     }

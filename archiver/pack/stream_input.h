@@ -1,4 +1,4 @@
-// Standard input or a shell command's output, as the content of a file.
+// Standard input, a shell command's output, a device or a FIFO, as the content of a file.
 #pragma once
 
 #include <sys/types.h>

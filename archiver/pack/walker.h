@@ -13,22 +13,36 @@ class Walker {
   Walker(const Sources& sources, Report& report) : sources_(sources), report_(report) {}
 
   std::optional<Found> next();
+  // Where the walk has stopped short so far, in the archive's order.
+  std::vector<format::Stop> stops() const;
 
  private:
   struct Frame {
     const Start* start = nullptr;
-    size_t path_bytes = 0;  // Its path is this much of `directory_`.
+    size_t path_bytes = 0;  // Its path is this much of the walk's `directory`.
     dev_t device = 0;
     DirectoryListing listing;
+  };
+
+  struct Walk {
+    std::vector<Frame> frames;
+    std::string directory;
+    std::vector<Found> window;
+    size_t next_in_window = 0;
   };
 
   void fill_window();
   bool step();
   void take_start(const Start& start);
   void take_child(std::string path);
+  void take_mislisted(Found directory);
+  void examine_mount(Found& found, dev_t parent_device);
   void admit(Found found, dev_t parent_device);
   void enter(Found& directory, dev_t parent_device);
-  bool is_excluded(const Start& start, std::string_view path, bool is_directory);
+  bool leads_back_up(const Found& directory);
+  void stop_at(const Found& directory, format::Stop::Reason reason, std::string_view rule);
+  const Rule* excluding_rule(const Found& found, bool is_directory) const;
+  bool is_excluded(const Found& found);
   bool is_start_excluded(const Found& found);
   bool is_left_out(const Found& found);
 
@@ -36,11 +50,12 @@ class Walker {
   Report& report_;
   SourceCursor cursor_;
   size_t next_start_ = 0;
-  std::vector<Frame> frames_;
-  std::string directory_;
+  Walk walk_;
+  // A listing's types are only hints. When a stat shows a directory after all, the walk has gone
+  // past it already, and is put aside here while another covers that directory.
+  std::vector<Walk> suspended_;
   std::optional<Found> last_leaf_;  // The last entry, if it is no directory and a start may follow.
-  std::vector<Found> window_;
-  size_t next_in_window_ = 0;
+  std::vector<format::Stop> stops_;
 };
 
 }  // namespace harc

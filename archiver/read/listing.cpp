@@ -24,6 +24,28 @@ uint64_t stored_share(const format::Extent& extent) {
 
 }  // namespace
 
+std::optional<ListedEntry> RowJoiner::add(const Row& row) {
+  const format::Entry& entry = *row.entry;
+  if (entry.start == 0) attributes_ = entry.attributes;
+  uint64_t offset = entry.start;
+  for (const format::Extent& extent : entry.extents) {
+    hash_.add_piece(offset, extent.hash);
+    stored_bytes_ += stored_share(extent);
+    offset += extent.length;
+  }
+  if (entry.continues) return std::nullopt;
+  ListedEntry listed{.entry = entry,
+                     .user = name_in(row.segment->page.users, entry.uid),
+                     .group = name_in(row.segment->page.groups, entry.gid),
+                     .stored_bytes = stored_bytes_};
+  listed.entry.start = 0;
+  listed.entry.extents.clear();
+  listed.entry.attributes = std::move(attributes_);
+  if (entry.has_content() && entry.is_present()) listed.content_hash = hash_.finish(entry.size);
+  *this = {};
+  return listed;
+}
+
 struct Listing::State {
   State(const ReadOptions& options, const Selection& selection, Report& to)
       : report(to),
@@ -41,27 +63,11 @@ Listing::Listing(const ReadOptions& options, const Selection& selection, Report&
 Listing::~Listing() = default;
 
 std::optional<ListedEntry> Listing::next() {
-  ListedEntry listed;
-  format::ContentHash hash;
-  std::vector<format::Attribute> attributes;
+  RowJoiner joiner;
   while (const std::optional<Row> row = state_->rows.next()) {
-    const format::Entry& entry = *row->entry;
-    if (entry.start == 0) attributes = entry.attributes;
-    uint64_t offset = entry.start;
-    for (const format::Extent& extent : entry.extents) {
-      hash.add_piece(offset, extent.hash);
-      listed.stored_bytes += stored_share(extent);
-      offset += extent.length;
-    }
-    if (entry.continues) continue;
-    listed.entry = entry;
-    listed.entry.start = 0;
-    listed.entry.extents.clear();
-    listed.entry.attributes = std::move(attributes);
-    listed.user = name_in(row->segment->page.users, entry.uid);
-    listed.group = name_in(row->segment->page.groups, entry.gid);
-    if (entry.has_content() && entry.is_present()) listed.content_hash = hash.finish(entry.size);
-    report_status(entry, state_->report);
+    std::optional<ListedEntry> listed = joiner.add(*row);
+    if (!listed) continue;
+    report_status(*row->entry, state_->report);
     return listed;
   }
   return std::nullopt;

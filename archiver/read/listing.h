@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "archiver/archive/read_options.h"
+#include "archiver/archive/segment.h"
 #include "archiver/run/report.h"
 #include "core/format/summary.h"
 
@@ -16,6 +17,18 @@ struct ListedEntry {
   // Of a file's size and content. Later members of a hard-link group have none: see their leader.
   std::optional<format::Hash128> content_hash;
   uint64_t stored_bytes = 0;  // In this archive; a shared block is divided by original size.
+};
+
+// Makes one entry of its rows.
+class RowJoiner {
+ public:
+  // Takes the rows in order, and gives the entry with its last.
+  std::optional<ListedEntry> add(const Row& row);
+
+ private:
+  format::ContentHash hash_;
+  std::vector<format::Attribute> attributes_;
+  uint64_t stored_bytes_ = 0;
 };
 
 // Gives entries that are only records too (see Entry::is_present), and the top directory under the

@@ -1,7 +1,11 @@
 #include "archiver/unpack/directories.h"
 
 #include "archiver/fs/changes.h"
+#include "archiver/fs/names.h"
+#include "archiver/fs/remote.h"
 #include "archiver/unpack/restore_metadata.h"
+#include "archiver/unpack/staged_name.h"
+#include "core/base/escape.h"
 
 namespace harc {
 namespace {
@@ -15,6 +19,18 @@ void change_mode(int parent, const char* name, mode_t mode) {
   // If this fails, so will what needed it, and that is reported.
   const io::File directory = io::try_open(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
   directory ? io::set_mode(directory.get(), "", mode) : io::set_mode(parent, name, mode);
+}
+
+std::optional<EarlierNames> earlier_names_in(int place) {
+  EarlierNames names;
+  try {
+    const io::File directory = io::open(place, ".", O_RDONLY | O_DIRECTORY);
+    if (io::keeps_names_apart(directory.get())) return std::nullopt;
+    io::list(directory.get(), [&](std::string_view name, uint8_t) { names.add(name); });
+  } catch (const io::SystemError&) {
+    names.mark_incomplete();
+  }
+  return names;
 }
 
 // What an existing directory may grant its group and others while it is filled.
@@ -69,9 +85,26 @@ Place Directories::place_for(std::string path) {
     const bool is_doubtful =
         rows_.lost_pages() || summary.unnamed_losses || (summary.salvaged && !summary.totals);
     const Entry unstored{.path = path.substr(0, path.find('/', levels_.back().path_bytes + 1))};
-    enter(unstored, {unstored.path, levels_.back().state}, is_doubtful ? 0700 : 0777);
+    enter(unstored, place_in_last_level(unstored.path), is_doubtful ? 0700 : 0777);
   }
-  return {std::move(path), levels_.back().state};
+  return place_in_last_level(std::move(path));
+}
+
+Place Directories::place_in_last_level(std::string path) {
+  Level& level = levels_.back();
+  Place place{std::move(path), level.state};
+  if (level.state.is_fresh || level.state.is_blocked || was_taken(place.path)) return place;
+  try {
+    if (!std::exchange(level.has_looked, true))
+      level.earlier = earlier_names_in(place.directory(cursor_));
+    const auto exists = [&] {
+      return io::stat_at(place.directory(cursor_), place.name()).has_value();
+    };
+    place.parent.is_fresh = level.earlier && !level.earlier->may_take_over(place.name(), exists);
+  } catch (const io::SystemError&) {
+    return place;  // The entry's own restore meets the same trouble, and reports it.
+  }
+  return place;
 }
 
 void Directories::restore(const Entry& entry, std::string path) {
@@ -112,12 +145,14 @@ FolderState Directories::enter(const Entry& entry, const Place& place, mode_t mo
 }
 
 FolderState Directories::make(const Entry& entry, const Place& place, mode_t mode) {
+  const bool merges = was_taken(place.path);
   if (!take_path(place.path, true)) {
     context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kPathIsTaken));
     return {.is_blocked = true};
   }
   const bool dry_run = context_.options.dry_run;
-  const FolderState fresh{.is_fresh = true, .passes_acl = place.parent.passes_acl};
+  const FolderState fresh{
+      .is_fresh = true, .passes_acl = place.parent.passes_acl, .is_remote = place.parent.is_remote};
   if (dry_run && place.parent.is_fresh) return fresh;
   const int parent = place.directory(cursor_);
   const char* name = place.name();
@@ -126,16 +161,24 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
   const std::optional<io::Stat> status = io::stat_at(parent, name);
   if (!status && !dry_run) throw io::SystemError(made == 0 ? ENOENT : error, "create");
   if (!status) return fresh;
+  if (made != 0 && place.parent.is_fresh && !merges) {
+    context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kNameIsTaken));
+    return {.is_blocked = true};
+  }
   if (S_ISDIR(status->st_mode)) {
     if (entry.is_directory() && !dry_run) prepare_existing(entry, place, *status);
-    if (made == 0) return fresh;
-    context_.note_file_system(parent, name, status->st_dev);
-    return {.passes_acl = may_have_attribute({parent, name}, kDefaultAcl)};
+    return made == 0 ? fresh : context_.note_existing_folder(parent, name, status->st_dev);
   }
   // A directory that is not stored replaces nothing.
   if (!context_.options.overwrite || !entry.is_directory()) {
     context_.conflict(entry, "something that is no directory stands in its place, and is kept");
     return {.is_blocked = true};
+  }
+  if (S_ISLNK(status->st_mode)) {
+    context_.report.problem(ProblemKind::notice, entry.path,
+                            "a folder takes the place of the symbolic link to " +
+                                quote(io::read_link(parent, name)) +
+                                ", whose target is left as it is");
   }
   if (dry_run) return fresh;
   io::must(io::remove(parent, name), "remove what is in its place");
@@ -167,6 +210,7 @@ void Directories::finish() {
       const io::File directory =
           io::open(place.directory(cursor_), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
       apply_metadata(context_, {directory.get()}, entry, may_have_acls);
+      if (place.parent.is_remote) context_.flush_folder(directory.get());
     } catch (const io::SystemError& error) {
       context_.fail(entry, place, error);
     }

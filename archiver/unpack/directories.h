@@ -2,6 +2,8 @@
 // when nothing more will touch them.
 #pragma once
 
+#include "archiver/read/hard_links.h"
+#include "archiver/unpack/earlier_names.h"
 #include "archiver/unpack/restore_context.h"
 
 namespace harc {
@@ -20,12 +22,19 @@ class Directories {
   struct Level {
     size_t path_bytes = 0;  // Its path is this much of `path_`.
     FolderState state;
+    bool has_looked = false;
+    std::optional<EarlierNames> earlier;  // Unless it is fresh, or keeps all names apart.
   };
 
   // Makes the directories above `path` that the archive does not store.
   Place place_for(std::string path);
+  Place place_in_last_level(std::string path);
+  bool was_taken(const std::string& path) const {
+    return !taken_paths_.empty() && taken_paths_.contains(path_key(path));
+  }
   bool take_path(const std::string& path, bool for_directory);
   FolderState enter(const format::Entry& entry, const Place& place, mode_t mode);
+
   FolderState make(const format::Entry& entry, const Place& place, mode_t mode);
   void prepare_existing(const format::Entry& entry, const Place& place, const io::Stat& status);
   void restore_destination(const format::Entry& entry);

@@ -15,16 +15,21 @@ ExistingFile::ExistingFile(const RestoreContext& context, int directory, const c
              !has_metadata(context, {file_.get()}, status, entry);
 }
 
-void ExistingFile::compare(uint64_t offset, const format::Extent& extent, Buffer& scratch) {
-  const uint64_t end = offset + extent.length;
+void ExistingFile::compare(uint64_t offset, ByteView piece, Buffer& scratch) {
+  scratch.resize(piece.size());
+  if (differs_ || io::read_at(file_.get(), offset, scratch.span()) != piece.size() ||
+      std::memcmp(scratch.data(), piece.data(), piece.size()) != 0)
+    differs_ = true;
+}
+
+void ExistingFile::compare_hole(uint64_t offset, uint64_t length, Buffer& scratch) {
+  const uint64_t end = offset + length;
   if (end > bytes_) differs_ = true;
-  // A hole's hash is that of zeros, so only what the file really holds there needs reading.
-  while (!differs_) {
-    if (!extent.is_data()) offset = io::next_data(file_.get(), offset).value_or(end);
-    if (offset >= end) return;
+  // Only what the file really holds there needs reading.
+  while (!differs_ && (offset = io::next_data(file_.get(), offset).value_or(end)) < end) {
     scratch.resize(std::min(format::kPieceBytes, end - offset));
     if (io::read_at(file_.get(), offset, scratch.span()) != scratch.size() ||
-        format::piece_hash(scratch.view()) != extent.hash)
+        !format::all_zero(scratch.view()))
       differs_ = true;
     offset += scratch.size();
   }

@@ -12,8 +12,11 @@ class ExistingFile {
   ExistingFile(const RestoreContext& context, int directory, const char* name,
                const io::Stat& status, const format::Entry& entry);
 
-  // May be called from several threads at once.
-  void compare(uint64_t offset, const format::Extent& extent, Buffer& scratch);
+  // These may be called from several threads at once. Bytes are compared, since anyone can write
+  // two contents with one hash.
+  void compare(uint64_t offset, ByteView piece, Buffer& scratch);
+  void compare_hole(uint64_t offset, uint64_t length, Buffer& scratch);
+  bool may_be_equal() const { return !differs_; }
   // Once all is compared. A large file's size is known only from its last row.
   bool differs(uint64_t size) const { return differs_ || bytes_ != size; }
 

@@ -8,6 +8,18 @@ namespace harc {
 using format::Entry;
 using format::Extent;
 
+namespace {
+
+void compare_slice(ExistingFile& file, const Slice& slice, RestoreWorker& worker) {
+  slice.for_each_extent([&](uint64_t offset, const Extent& extent) {
+    if (!extent.is_data()) return file.compare_hole(offset, extent.length, worker.scratch);
+    if (file.may_be_equal())
+      file.compare(offset, worker.pieces.read(extent, slice.row.segment.get()), worker.scratch);
+  });
+}
+
+}  // namespace
+
 template <typename Work>
 void FileRestore::catch_failure(Work work) {
   if (failed_) return;
@@ -40,6 +52,7 @@ void FileRestore::begin(const Slice& first, RestoreWorker& worker) {
     check_replaceable(directory, place_.name(), *status);
     replaces_ = true;
   }
+  place_.parent.is_fresh = !status;
   if (options.dry_run) return;
   const bool is_plain = entry_->attributes.empty() && !place_.parent.passes_acl;
   new_file_.emplace(directory, entry_->path, is_plain ? entry_->mode & ACCESSPERMS : 0600);
@@ -52,9 +65,8 @@ bool FileRestore::is_already_there(const Slice& first, int directory, const io::
   if (!first.is_last || static_cast<uint64_t>(status.st_size) != entry_->size) return false;
   try {
     ExistingFile file(context_, directory, place_.name(), status, *entry_);
-    first.for_each_extent([&](uint64_t offset, const Extent& extent) {
-      file.compare(offset, extent, worker.scratch);
-    });
+    // Damage is met again when the file is written, and reported then.
+    if (damage_in([&] { compare_slice(file, first, worker); })) return false;
     return !file.differs(entry_->size) &&
            (status.st_nlink == 1 || context_.reserve_inode(io::id_of(status)));
   } catch (const io::SystemError&) {
@@ -64,9 +76,9 @@ bool FileRestore::is_already_there(const Slice& first, int directory, const io::
 
 void FileRestore::put(const Slice& slice, RestoreWorker& worker) {
   catch_failure([&] {
+    if (existing_) compare_slice(*existing_, slice, worker);
+    if (!new_file_) return;
     slice.for_each_extent([&](uint64_t offset, const Extent& extent) {
-      if (existing_) existing_->compare(offset, extent, worker.scratch);
-      if (!new_file_) return;
       if (extent.is_data())
         put_piece(offset, worker.pieces.read(extent, slice.row.segment.get()), extent.gaps, worker);
     });
@@ -76,9 +88,7 @@ void FileRestore::put(const Slice& slice, RestoreWorker& worker) {
 void FileRestore::put_piece(uint64_t offset, ByteView piece, const format::Gaps& gaps,
                             RestoreWorker& worker) {
   catch_failure([&] {
-    if (existing_)
-      existing_->compare(offset, {Extent::Kind::data, piece.size(), format::piece_hash(piece)},
-                         worker.scratch);
+    if (existing_) existing_->compare(offset, piece, worker.scratch);
     if (new_file_) new_file_->write(offset, piece, gaps);
   });
 }
@@ -110,6 +120,8 @@ bool FileRestore::finish(const Entry& last_row, RestoreWorker& worker) {
 void FileRestore::complete(const Entry& last_row, RestoreWorker& worker) {
   const int file = new_file_->descriptor();
   new_file_->set_size(last_row.size);
+  // A server may set the mtime anew when the last of the content reaches it.
+  if (place_.parent.is_remote && context_.options.sync) io::sync(file);
   apply_metadata(context_, {file}, *entry_, place_.parent.passes_acl);
   // The old file must not go before the new one is on the disk.
   if (replaces_ && context_.options.sync) io::sync(file);

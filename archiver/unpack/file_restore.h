@@ -1,5 +1,5 @@
 // The restore of one regular file: written out of sight and then named, or, if one is there
-// already, compared with it by hash. Failures are kept until finish() reports them.
+// already, compared with it. Failures are kept until finish() reports them.
 #pragma once
 
 #include "archiver/archive/piece_reader.h"

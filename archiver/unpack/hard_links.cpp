@@ -1,9 +1,12 @@
 #include "archiver/unpack/hard_links.h"
 
 #include "archiver/fs/changes.h"
+#include "archiver/fs/equal_entries.h"
 #include "archiver/fs/holes.h"
+#include "archiver/fs/identity.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/read/row_status.h"
+#include "archiver/unpack/chosen_metadata.h"
 #include "archiver/unpack/existing.h"
 #include "archiver/unpack/node_restore.h"
 #include "archiver/unpack/restore_metadata.h"
@@ -66,7 +69,7 @@ bool HardLinks::restore_as_leader(const Deferred& member, RestoreWorker& worker)
     const FileRows rows = contents_.rows_of_leader(member.entry.leader);
     if (!rows) return false;
     while (const std::optional<Row> stored = rows()) {
-      Row row = with_ownership(*stored, context_.options.ownership, owners_);
+      Row row = as_restored(*stored, context_.options, owners_);
       auto renamed = std::make_shared<Entry>(*row.entry);
       renamed->path = member.entry.path;
       renamed->leads_group = false;
@@ -89,12 +92,24 @@ void HardLinks::link(const Deferred& member, const Place& leader, RestoreWorker&
     if (place.parent.is_fresh && options.dry_run) return std::optional<io::Stat>();
     return io::stat_at(place.directory(cursor), place.name());
   };
-  const std::optional<io::Stat> existing = status_of(member.place, worker.cursor);
+  const std::optional<io::Stat> existing =
+      member.place.parent.is_fresh ? std::nullopt : status_of(member.place, worker.cursor);
   if (existing) {
     const std::optional<io::Stat> original = status_of(leader, leader_cursor_);
-    if (original && io::id_of(*original) == io::id_of(*existing))
+    const auto is_equal = [&] {
+      return hold_the_same({leader.directory(leader_cursor_), leader.name()},
+                           {member.place.directory(worker.cursor), member.place.name()});
+    };
+    if (original && io::id_of(*original) == io::id_of(*existing) &&
+        (io::has_unique_inode_numbers(leader.directory(leader_cursor_)) || is_equal()))
       return context_.count_restored(member.entry, member.place);
-    if (!options.overwrite) return context_.conflict(member.entry, kNotLinked);
+    // An earlier restore may have taken this name alone. Joining it to an equal file loses nothing.
+    // In a dry run there is no leader to compare it with.
+    const auto may_join = [&] {
+      return original ? is_equal() : time_of(existing->st_mtim) == member.entry.mtime;
+    };
+    if (!options.overwrite && !(leader.parent.is_fresh && may_join()))
+      return context_.conflict(member.entry, kNotLinked);
     check_replaceable(member.place.directory(worker.cursor), member.place.name(), *existing);
   }
   if (options.dry_run) return context_.count_restored(member.entry, member.place);
@@ -114,6 +129,7 @@ void HardLinks::make_link(const Deferred& member, const Place& leader, bool repl
       io::must(link_as(member.place.name()), "create");
     }
   } catch (const io::SystemError& error) {
+    if (error.code() == EEXIST) throw;
     if (!copy(member, leader, worker)) return;
     context_.report.problem(ProblemKind::hard_link, member.entry.path,
                             "it is a copy, since linking failed: " + error.cause());

@@ -31,7 +31,8 @@ void place_node(RestoreContext& context, const Entry& entry, const Place& place,
                 DirectoryCursor& cursor) {
   if (place.parent.is_fresh && context.options.dry_run) return;
   const int directory = place.directory(cursor);
-  const std::optional<io::Stat> status = io::stat_at(directory, place.name());
+  const std::optional<io::Stat> status =
+      place.parent.is_fresh ? std::nullopt : io::stat_at(directory, place.name());
   if (status && is_already_there(context, entry, directory, place.name(), *status)) return;
   if (status && !context.options.overwrite) throw io::SystemError(EEXIST, "create");
   if (status) check_replaceable(directory, place.name(), *status);

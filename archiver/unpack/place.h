@@ -8,9 +8,11 @@ namespace harc {
 
 // What is known of the directory that an entry goes into.
 struct FolderState {
-  bool is_fresh = false;    // This run made it, so nothing should be in the way.
+  // This run made it. In a Place, more widely: nothing from before the run has the entry's name.
+  bool is_fresh = false;
   bool is_blocked = false;  // It could not be made.
   bool passes_acl = false;  // It has a default ACL, which new entries inherit.
+  bool is_remote = false;   // See fs/remote.h. What is put into it must be flushed by itself.
 };
 
 struct Place {

@@ -5,7 +5,9 @@
 #include "archiver/fs/acl.h"
 #include "archiver/fs/attributes.h"
 #include "archiver/fs/changes.h"
+#include "archiver/fs/identity.h"
 #include "archiver/fs/paths.h"
+#include "archiver/fs/remote.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -35,8 +37,9 @@ FolderState RestoreContext::open_destination() {
     if (parent.is_fresh && options.dry_run) return parent;
     if (parent.is_fresh) make_folders(path);
     destination_ = io::open(AT_FDCWD, path.c_str(), O_PATH | O_DIRECTORY);
-    parent.passes_acl = may_have_attribute({destination_.get(), "."}, kDefaultAcl);
-    note_file_system(destination_.get(), ".", io::stat(destination_.get()).st_dev);
+    const bool is_fresh = parent.is_fresh;
+    parent = note_existing_folder(destination_.get(), ".", io::stat(destination_.get()).st_dev);
+    parent.is_fresh = is_fresh;
     return parent;
   });
 }
@@ -88,17 +91,33 @@ void RestoreContext::note_held(dev_t device, const format::Time& time) {
   finest_held_.store(device_and_fineness(device, time), std::memory_order_relaxed);
 }
 
-void RestoreContext::note_file_system(int directory, const char* name, dev_t device) {
-  if (!options.sync || options.dry_run) return;
+FolderState RestoreContext::note_existing_folder(int directory, const char* name, dev_t device) {
   const std::lock_guard lock(mutex_);
-  io::File& file = file_systems_[device];
+  const auto [known, is_new] = file_systems_.try_emplace(device);
+  FileSystem& system = known->second;
+  if (is_new) system.is_remote = is_remote(io::try_locate(directory, name).get());
   // Opened before anything is written, so that syncfs reports every error from here on.
-  if (!file) file = io::try_open(directory, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  if (!system.folder && options.sync && !options.dry_run)
+    system.folder = io::try_open(directory, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  return {.passes_acl = may_have_attribute({directory, name}, kDefaultAcl),
+          .is_remote = system.is_remote};
+}
+
+void RestoreContext::flush_folder(int directory) {
+  try {
+    if (options.sync) io::sync(directory);
+  } catch (const io::SystemError& error) {
+    report.problem(ProblemKind::not_synced, "",
+                   "cannot flush a restored folder to disk: " + error.cause());
+  }
 }
 
 void RestoreContext::sync_file_systems() {
+  if (!options.sync || options.dry_run) return;
   // A folder that may be written and not read has no descriptor, so then all are flushed.
-  for (const auto& [device, folder] : file_systems_) {
+  for (const auto& [device, system] : file_systems_) {
+    const io::File& folder = system.folder;
+    if (folder && system.is_remote) flush_folder(folder.get());
     if (io::sync_file_system(folder.get()) < 0) {
       report.problem(ProblemKind::not_synced, "",
                      io::SystemError(errno, "flush the restored files to disk").what());

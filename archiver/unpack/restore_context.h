@@ -38,19 +38,26 @@ class RestoreContext {
   bool is_known_to_hold(dev_t device, const format::Time& time) const;
   void note_held(dev_t device, const format::Time& time);
 
-  // Notes the file system of a directory that was already there, which may be a mount point.
-  void note_file_system(int directory, const char* name, dev_t device);
+  // For a directory that was already there, which may be a mount point.
+  FolderState note_existing_folder(int directory, const char* name, dev_t device);
+  // For a remote one, which sync_file_systems() does not reach.
+  void flush_folder(int directory);
   void sync_file_systems();
 
   UnpackResult result() const { return {entries_, bytes_}; }
 
  private:
+  struct FileSystem {
+    io::File folder;
+    bool is_remote = false;
+  };
+
   io::File destination_;
   std::atomic<uint64_t> entries_ = 0;
   std::atomic<uint64_t> bytes_ = 0;
   std::atomic<uint64_t> finest_held_ = UINT64_MAX;
   std::mutex mutex_;
-  std::map<dev_t, io::File> file_systems_;
+  std::map<dev_t, FileSystem> file_systems_;
   std::set<io::FileId> reserved_inodes_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "archiver/fs/changes.h"
 #include "archiver/fs/metadata.h"
+#include "archiver/unpack/chosen_metadata.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -56,8 +57,12 @@ class MetadataWriter {
     if (context_.options.ownership != Ownership::none) {
       // To chown, this number means "leave it", which must not pass for success with setuid.
       errno = EINVAL;
-      if (entry_.uid != kUnchanged && entry_.gid != kUnchanged && chown(entry_.uid, entry_.gid))
-        return;
+      if (entry_.uid != kUnchanged && entry_.gid != kUnchanged && chown(entry_.uid, entry_.gid)) {
+        // Some file systems accept an owner and keep another.
+        const io::Stat now = status();
+        if (now.st_uid == entry_.uid && now.st_gid == entry_.gid) return;
+        errno = EPERM;
+      }
       if (context_.is_root || (errno != EPERM && errno != EINVAL)) {
         complain(ProblemKind::owner, errno, "set the owner");
       } else {
@@ -89,9 +94,12 @@ class MetadataWriter {
     try {
       set_attribute(inode_, attribute);
     } catch (const io::SystemError& error) {
-      complain(is_acl(attribute) ? ProblemKind::acl : ProblemKind::attribute, error.code(),
-               "set " + quote(attribute.name));
-      if (attribute.name == kAccessAcl) mode_ &= mode_without_acl(entry_);
+      if (mirrors_mode(attribute)) return;
+      complain(is_acl(attribute) || attribute.name == kNfsAcl ? ProblemKind::acl
+                                                              : ProblemKind::attribute,
+               error.code(), "set " + quote(attribute.name));
+      if (attribute.name == kAccessAcl || attribute.name == kNfsAcl)
+        mode_ &= mode_without_acl(entry_);
     }
   }
 
@@ -119,15 +127,26 @@ class MetadataWriter {
   uint32_t mode_;
 };
 
-bool has_attributes(const Inode& inode, const Entry& entry) {
+// A security module labels each new file, and btrfs and file servers hand properties and ACLs down
+// from the folder, whether or not the original had any.
+bool is_given_by_system(const std::string& name) {
+  return (name.starts_with("security.") && name != "security.capability") ||
+         name.starts_with("btrfs.") ||
+         (name.starts_with("system.") && !name.starts_with("system.posix_acl_"));
+}
+
+bool has_attributes(const UnpackOptions& options, const Inode& inode, const Entry& entry) {
   std::vector<format::Attribute> present;
   if (!read_attributes(inode, present).empty()) return false;
-  // A security module labels each new file, whether or not the original had a label.
+  std::vector<format::Attribute> wanted = entry.attributes;
+  std::erase_if(wanted, mirrors_mode);
   std::erase_if(present, [&](const format::Attribute& attribute) {
-    return attribute.name.starts_with("security.") && attribute.name != "security.capability" &&
-           std::ranges::count(entry.attributes, attribute.name, &format::Attribute::name) == 0;
+    // With --no-owner, an ACL that is there still grants what the archive does not.
+    return (is_left_out(attribute, options) && !is_acl(attribute)) ||
+           (is_given_by_system(attribute.name) &&
+            std::ranges::count(wanted, attribute.name, &format::Attribute::name) == 0);
   });
-  return std::ranges::equal(present, entry.attributes, [](const auto& a, const auto& b) {
+  return std::ranges::equal(present, wanted, [](const auto& a, const auto& b) {
     return a == b || (a.name == kAccessAcl && b.name == kAccessAcl &&
                       grant_others_the_same(a.value, b.value));
   });
@@ -157,31 +176,7 @@ bool has_metadata(const RestoreContext& context, const Inode& inode, const io::S
                         present.mode == (has_owner ? entry.mode : entry.mode & ~kSetIdBits);
   return present.type == entry.type && has_mode && present.mtime == entry.mtime &&
          present.device_major == entry.device_major && present.device_minor == entry.device_minor &&
-         has_attributes(inode, entry);
-}
-
-Row with_ownership(Row row, Ownership ownership, Owners& owners) {
-  if (ownership == Ownership::by_number) return row;
-  auto entry = std::make_shared<Entry>(*row.entry);
-  if (ownership == Ownership::none) {
-    entry->mode = mode_without_acl(*entry);
-    std::erase_if(entry->attributes, is_acl);
-  } else {
-    // A name that is unknown, there or here, keeps its number.
-    const auto map = [&](OwnerKind kind, uint32_t id) {
-      const format::OwnerNames& names =
-          kind == OwnerKind::user ? row.segment->page.users : row.segment->page.groups;
-      const auto name = names.find(id);
-      return name == names.end() ? id : owners.id_of(kind, name->second).value_or(id);
-    };
-    entry->uid = map(OwnerKind::user, entry->uid);
-    entry->gid = map(OwnerKind::group, entry->gid);
-    for (format::Attribute& attribute : entry->attributes) {
-      if (is_acl(attribute)) attribute.value = map_acl_ids(attribute.value, map);
-    }
-  }
-  row.entry = std::move(entry);
-  return row;
+         has_attributes(context.options, inode, entry);
 }
 
 }  // namespace harc

@@ -17,7 +17,4 @@ void apply_metadata(RestoreContext& context, const Inode& inode, const format::E
 bool has_metadata(const RestoreContext& context, const Inode& inode, const io::Stat& status,
                   const format::Entry& entry);
 
-// The row as --ownership-by-name or --no-owner wants it restored.
-Row with_ownership(Row row, Ownership ownership, Owners& owners);
-
 }  // namespace harc

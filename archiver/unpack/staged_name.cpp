@@ -31,6 +31,8 @@ void StagedName::move_to(const char* real_name, bool replace) {
 
 void report_failure(RestoreContext& context, const format::Entry& entry, const Place& place,
                     const io::SystemError& error) {
+  if (error.code() == EEXIST && place.parent.is_fresh)
+    return context.report.problem(ProblemKind::not_restored, entry.path, std::string(kNameIsTaken));
   if (error.code() == EEXIST) return context.conflict(entry, kDiffers);
   if (error.code() == ENOTEMPTY) return context.conflict(entry, kDirectoryInTheWay);
   context.fail(entry, place, error);

@@ -30,6 +30,9 @@ class StagedName {
 // What to tell of an entry that is kept because it differs.
 inline constexpr std::string_view kDiffers =
     "a different one exists and is kept; --overwrite replaces it";
+inline constexpr std::string_view kNameIsTaken =
+    "its name is taken: this file system may not tell it from another entry's, as when it ignores "
+    "case";
 inline constexpr std::string_view kDirectoryInTheWay =
     "a directory that is not empty stands in its place";
 

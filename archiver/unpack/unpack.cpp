@@ -5,6 +5,7 @@
 #include "archiver/read/selected_rows.h"
 #include "archiver/run/pipeline.h"
 #include "archiver/run/threads.h"
+#include "archiver/unpack/chosen_metadata.h"
 #include "archiver/unpack/directories.h"
 #include "archiver/unpack/hard_links.h"
 #include "archiver/unpack/node_restore.h"
@@ -92,7 +93,7 @@ class Restorer {
   std::optional<Row> next_row() {
     std::optional<Row> row = first_row_ ? std::exchange(first_row_, std::nullopt) : rows_.next();
     if (!row) return row;
-    return with_ownership(std::move(*row), context_.options.ownership, owners_);
+    return as_restored(std::move(*row), context_.options, owners_);
   }
 
   bool plan(std::vector<Step>& job) {

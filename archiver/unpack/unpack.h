@@ -15,6 +15,8 @@ struct UnpackOptions {
   std::string destination = ".";
   size_t strip_components = 0;
   Ownership ownership = Ownership::by_number;
+  bool attributes = true;                        // ACLs go with the owners, and not with this.
+  std::vector<std::string> excluded_attributes;  // Patterns for fnmatch.
   bool overwrite = false;
   bool dry_run = false;
   bool sync = true;

@@ -14,6 +14,7 @@ class ArchiveWriter {
 
   // `stored_page` comes from store_page(), and `data` holds the blocks that the page names.
   void add_segment(const format::Page& page, ByteView stored_page, ByteView data);
+  void record_stops(std::vector<format::Stop> stops) { summary_.stops = std::move(stops); }
   // Writes the index and the end record.
   void finish(bool unnamed_losses = false);
 

@@ -37,6 +37,8 @@ class Output final : public ByteSink {
   // A place for scratch files, if there is one.
   std::string folder() const;
   io::Stat status() const;
+  // Of the file that is being written.
+  const std::string& path() const { return partial_ ? partial_->path() : target_.path; }
 
   void write(ByteView bytes) override;
   // Ends the writing.

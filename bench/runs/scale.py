@@ -121,6 +121,22 @@ class Scenarios:
         yield self.ratio("One file from the 100th increment against the full archive",
                          f"harc cat 100 {quoted(member)}", f"harc cat 0 {quoted(member)}", 10)
 
+    def renames(self) -> Rows:
+        shell(f"cp -a {self.source} tree; sleep 1; harc pack tree 0")
+        unchanged = json.loads(shell("harc pack --json --since 0 tree new"))
+        yield ["An increment of the unchanged tree",
+               f"{unchanged['bytes_read']} bytes of content read"]
+        if earlier := os.environ.get("HARC_EARLIER"):
+            shell(f"{quoted(earlier)} pack tree earlier")
+            yield self.ratio("That increment against `HARC_EARLIER`'s",
+                             "harc pack --since 0 tree new",
+                             f"{quoted(earlier)} pack --since earlier tree new", rounds=3)
+        shell('for top in tree/*/; do mv "$top" "${top%/}.renamed"; done; '
+              "harc pack --since 0 tree new; harc unpack new out")
+        require_same(Path("tree"), Path("out/tree"))
+        yield ["An increment after renaming the top folders",
+               f"{os.path.getsize('new') / os.path.getsize('0') * 100:.1f}% of the full size"]
+
     def patch(self) -> Rows:
         shell("head -c 1G /dev/urandom >file; harc pack file full; head -c 4K /dev/urandom | "
               "dd of=file bs=4K seek=100000 conv=notrunc status=none; "
@@ -155,7 +171,7 @@ def main() -> None:
     options = parser.parse_args()
     run = Scenarios(options.tree, options.runs, options.big)
     scenarios: list[Callable[[], Rows]] = [run.threads, run.noise, run.entries, run.big_file,
-                                           run.sparse_file, run.nights, run.patch]
+                                           run.sparse_file, run.nights, run.renames, run.patch]
     parent = os.path.abspath(options.work)
     rows = [["What", "Result"]]
     for scenario in scenarios:

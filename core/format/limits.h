@@ -39,6 +39,7 @@ inline constexpr size_t kMaxEntryAttributeBytes = size_t{4} << 20;
 inline constexpr size_t kMaxBranchChildren = 128;
 inline constexpr size_t kMaxIndexLevels = 40;
 inline constexpr size_t kMaxBases = 65535;
+inline constexpr size_t kMaxStops = size_t{1} << 18;
 inline constexpr size_t kMaxOriginItems = size_t{1} << 18;
 
 }  // namespace harc::format

@@ -18,7 +18,8 @@ enum class SummaryTag : uint64_t {
   base,
   flags,
   totals,
-  offsets
+  offsets,
+  stops
 };
 
 enum class OriginTag : uint64_t {
@@ -28,11 +29,13 @@ enum class OriginTag : uint64_t {
   flags,
   exclude,
   excluded_folder,
-  stream
+  stream,
+  root
 };
 
 // In the order of their bits, or of their numbers.
-constexpr std::array kSummaryFlags{&Summary::salvaged, &Summary::unnamed_losses};
+constexpr std::array kSummaryFlags{&Summary::salvaged, &Summary::unnamed_losses,
+                                   &Summary::sound_stamps};
 constexpr std::array kOriginFlags{&Origin::solid,          &Origin::full_paths,
                                   &Origin::from_list,      &Origin::no_recursion,
                                   &Origin::exclude_caches, &Origin::one_file_system};
@@ -98,10 +101,41 @@ void for_each_field(ByteView bytes, Take take) {
 
 size_t items_in(const Origin& origin) {
   return origin.sources.size() + origin.excludes.size() + origin.excluded_folders.size() +
-         origin.streams.size();
+         origin.streams.size() + origin.roots.size();
+}
+
+void write_stops(const std::vector<Stop>& stops, WireWriter& out) {
+  out.number(stops.size());
+  for (const Stop& stop : stops) {
+    out.byte(static_cast<uint8_t>(stop.reason));
+    out.string(stop.path);
+  }
+}
+
+std::vector<Stop> read_stops(WireReader& in) {
+  std::vector<Stop> stops;
+  for (uint64_t left = in.number(kMaxStops, "the number of stops"); left != 0; --left) {
+    stops.push_back({static_cast<Stop::Reason>(in.byte()),
+                     std::string(in.string(kMaxPathBytes, "the length of a path"))});
+  }
+  return stops;
 }
 
 }  // namespace
+
+std::vector<std::string> not_entered(const std::vector<Stop>& stops) {
+  std::vector<std::string> paths;
+  for (const Stop& stop : stops) {
+    if (stop.reason <= Stop::Reason::kernel_file_system) paths.push_back(stop.path);
+  }
+  return paths;
+}
+
+bool can_record(const std::vector<Stop>& stops) {
+  size_t bytes = 0;
+  for (const Stop& stop : stops) bytes += stop.path.size() + 4;
+  return stops.size() <= kMaxStops && bytes <= kMaxParcelBytes / 2;
+}
 
 void count_row(const Entry& row, Summary& summary) {
   Totals& totals = summary.totals ? *summary.totals : summary.totals.emplace();
@@ -155,6 +189,8 @@ Buffer encode_summary(const Summary& summary) {
       out.number(summary.index_offset);
       out.number(summary.root_offset);
     });
+    if (summary.stops)
+      fields.field(Tag::stops, [&](WireWriter& out) { write_stops(*summary.stops, out); });
   }
   return fields.finish(summary.bases.size(), kMaxBases);
 }
@@ -205,6 +241,9 @@ Summary decode_summary(ByteView bytes) {
         summary.index_offset = in.number(kMaxFileBytes, "an offset");
         summary.root_offset = in.number(kMaxFileBytes, "an offset");
         break;
+      case Tag::stops:
+        summary.stops = read_stops(in);
+        break;
     }
   });
   if (!names_algorithm) throw_invalid("it names no hash algorithm");
@@ -224,6 +263,7 @@ Buffer encode_origin(const Origin& origin) {
   for (const std::string& pattern : origin.excludes) fields.text(Tag::exclude, pattern);
   for (const std::string& path : origin.excluded_folders) fields.text(Tag::excluded_folder, path);
   for (const std::string& path : origin.streams) fields.text(Tag::stream, path);
+  for (const std::string& path : origin.roots) fields.text(Tag::root, path);
   return fields.finish(items_in(origin), kMaxOriginItems);
 }
 
@@ -253,6 +293,9 @@ Origin decode_origin(ByteView bytes) {
         break;
       case Tag::stream:
         origin.streams.emplace_back(text);
+        break;
+      case Tag::root:
+        origin.roots.emplace_back(text);
         break;
     }
     if (items_in(origin) > kMaxOriginItems)

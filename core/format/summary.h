@@ -1,5 +1,5 @@
 // What an archive says of itself. Both kinds are lists of tagged fields, and unknown tags are
-// skipped. The summary names no file, so it can stay readable when the rest is encrypted.
+// skipped.
 #pragma once
 
 #include <optional>
@@ -28,7 +28,18 @@ struct Totals {
   bool operator==(const Totals&) const = default;
 };
 
-// Stands at both ends. The copy at the start has no totals, offsets or counts of pieces.
+// A directory below which the walk did not look, so the archive does not say what it held.
+struct Stop {
+  // A later writer may add reasons, which a reader keeps as they are.
+  enum class Reason : uint8_t { mount, snapshot, kernel_file_system, cache, excluded_folder };
+
+  Reason reason = Reason::mount;
+  std::string path;  // As stored.
+
+  bool operator==(const Stop&) const = default;
+};
+
+// Stands at both ends. The copy at the start has no totals, offsets, stops or counts of pieces.
 struct Summary {
   Hash128 identity;  // Zero in a reproducible archive.
   std::string writer;
@@ -38,10 +49,13 @@ struct Summary {
   std::vector<Base> bases;
   bool salvaged = false;        // Blocks have moved, so increments find them by hash.
   bool unnamed_losses = false;  // Entries are missing of which no row tells.
+  // Each row with a stamp holds that file's own content. harc 1.0.0 could give it another file's.
+  bool sound_stamps = false;
 
   std::optional<Totals> totals;
-  uint64_t index_offset = 0;  // Of the record that opens the index.
-  uint64_t root_offset = 0;   // Of the top branch; 0 if there are no rows.
+  std::optional<std::vector<Stop>> stops;  // In the archive's order. Nothing if not recorded.
+  uint64_t index_offset = 0;               // Of the record that opens the index.
+  uint64_t root_offset = 0;                // Of the top branch; 0 if there are no rows.
 
   bool is_reproducible() const { return identity.is_zero(); }
   bool has_omissions() const { return unnamed_losses || (totals && totals->omissions != 0); }
@@ -64,7 +78,15 @@ struct Origin {
   std::vector<std::string> excludes;          // Patterns, in order.
   std::vector<std::string> excluded_folders;  // Absolute.
   std::vector<std::string> streams;           // Stored paths that came from pipes.
+  // The stored paths of the directories that were named as sources, where patterns are anchored.
+  std::vector<std::string> roots;
 };
+
+// The paths at which the walk met the edge of a file system, as opposed to an exclusion.
+std::vector<std::string> not_entered(const std::vector<Stop>& stops);
+
+// Whether a summary has room for them.
+bool can_record(const std::vector<Stop>& stops);
 
 // Adds one row to the totals, and its pieces to the counts of its bases.
 void count_row(const Entry& row, Summary& summary);

@@ -1,5 +1,6 @@
 """The content of files: pieces from this archive or its bases, and the "Hashes" that check them."""
 
+import collections
 import contextlib
 import functools
 
@@ -42,17 +43,28 @@ class Base:
 
     @functools.cached_property
     def by_hash(self):
-        return {(extent.hash, extent.length): extent for page in Archive(self.data).pages
-                for extent in page.extents if extent.place == "here"}
+        pieces = collections.defaultdict(list)
+        for page in Archive(self.data).pages:
+            for extent in page.extents:
+                if extent.place == "here":
+                    pieces[extent.hash, extent.length].append(extent)
+        return pieces
 
     def read(self, extent):
         if not self.salvaged:
             with contextlib.suppress(Damaged):
                 return read_piece(self.data, 0, extent)
         forms["piece found by its hash"] += 1
-        own = self.by_hash.get((extent.hash, extent.length))
-        intact(own, "a base lacks a piece")
-        return read_piece(self.data, own.blocks_start, own)
+        candidates = self.by_hash[extent.hash, extent.length]
+        places = [(own.blocks_start + own.block.offset, own.position) for own in candidates]
+        intact(self.salvaged or (extent.block.offset, extent.position) not in places,
+               "a base's block is damaged")
+        sound = set()
+        for own in candidates:
+            with contextlib.suppress(Damaged):
+                sound.add(read_piece(self.data, own.blocks_start, own))
+        intact(len(sound) == 1, "a base lacks a piece, or has several with its hash")
+        return sound.pop()
 
 
 def find_base(identity, folders):

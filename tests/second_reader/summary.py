@@ -14,7 +14,8 @@ def read_fields(content):
 def read_summary(content):
     summary = types.SimpleNamespace(
         identity=bytes(16), algorithm=None, writer=b"", time=None, series=bytes(16), label=b"",
-        bases=[], counts=[], salvaged=False, unnamed_losses=False, totals=None, offsets=None)
+        bases=[], counts=[], salvaged=False, unnamed_losses=False, totals=None, offsets=None,
+        sound_stamps=False, stops=None)
     for tag, value in read_fields(content):
         cursor = Cursor(value)
         if tag == 1:
@@ -37,10 +38,14 @@ def read_summary(content):
         elif tag == 9:
             flags = cursor.number()
             summary.salvaged, summary.unnamed_losses = bool(flags & 1), bool(flags & 2)
+            summary.sound_stamps = bool(flags & 4)
         elif tag == 10:
             summary.totals = [cursor.number() for _ in range(6)]
         elif tag == 11:
             summary.offsets = [cursor.number() for _ in range(2)]
+        elif tag == 12:
+            summary.stops = [(cursor.take(1)[0], cursor.string(2**20))
+                             for _ in range(cursor.number(0, 262144))]
         else:
             forms["unknown field"] += 1
     require(summary.algorithm == b"xxh3-128", "the hash algorithm is unknown")
@@ -50,14 +55,15 @@ def read_summary(content):
 
 def check_start_agrees(start, summary):
     expected = dict(vars(summary), totals=None, offsets=None, counts=[0] * len(summary.bases),
-                    unnamed_losses=start.unnamed_losses)
+                    unnamed_losses=start.unnamed_losses, stops=start.stops)
     require(vars(start) == expected, "the start record and the summary disagree")
 
 
 def read_origin(content):
     origin = types.SimpleNamespace(host=b"", codec=b"", level=0, flags=0, sources=[], excludes=[],
-                                   excluded_folders=[], streams=[])
-    lists = {2: origin.sources, 5: origin.excludes, 6: origin.excluded_folders, 7: origin.streams}
+                                   excluded_folders=[], streams=[], roots=[])
+    lists = {2: origin.sources, 5: origin.excludes, 6: origin.excluded_folders, 7: origin.streams,
+             8: origin.roots}
     for tag, value in read_fields(content):
         cursor = Cursor(value)
         if tag == 1:

@@ -1,8 +1,7 @@
 // harc diff: names each path that differs between an archive and another, or the disk.
-#include "archiver/backup/diff.h"
-
 #include <fmt/format.h>
 
+#include "archiver/backup/diff.h"
 #include "archiver/cli/commands.h"
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/monitor.h"
@@ -71,8 +70,10 @@ Command diff_command() {
           "Names each path that was added or removed since ARCHIVE, or whose content or metadata "
           "changed. The status is 5 if there is any.\n"
           "Sources on the disk are taken as harc pack would take them, with the exclusions that "
-          "ARCHIVE records, and their content is read whatever their times say. Of an archive "
-          "only the index is read, so this is no substitute for harc verify.",
+          "ARCHIVE records, and their content is compared byte by byte, whatever their times say. "
+          "Two "
+          "archives are compared by the hashes in their indexes, and so is content whose base is "
+          "missing.",
       .operands = {archive_operand(),
                    {"OTHER", "Another archive, or sources on the disk",
                     Operand::Count::one_or_more}},

@@ -1,6 +1,4 @@
 // harc pack: saves sources in one archive.
-#include "archiver/pack/pack.h"
-
 #include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
@@ -10,6 +8,7 @@
 #include "archiver/cli/options/sources.h"
 #include "archiver/cli/options/writing.h"
 #include "archiver/cli/report/monitor.h"
+#include "archiver/pack/pack.h"
 #include "archiver/write/output.h"
 
 namespace harc::cli {
@@ -49,6 +48,7 @@ Json as_json(const PackResult& result, const ProblemLog& problems) {
   json.set("changed", problems.paths_as_json(ProblemKind::changed));
   json.set("vanished", problems.paths_as_json(ProblemKind::vanished));
   json.set("unreadable", problems.paths_as_json(ProblemKind::unreadable));
+  json.set("not_entered", json_array(format::not_entered(result.stops)));
   return json;
 }
 

@@ -1,6 +1,4 @@
 // harc unpack: restores an archive, or part of it, under one folder.
-#include "archiver/unpack/unpack.h"
-
 #include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
@@ -8,6 +6,7 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/options/selection.h"
 #include "archiver/cli/report/monitor.h"
+#include "archiver/unpack/unpack.h"
 
 namespace harc::cli {
 namespace {
@@ -27,6 +26,8 @@ UnpackOptions unpack_options(const Arguments& arguments) {
   if (options.destination == "-") throw_usage("DEST is a folder; 'harc cat' prints one file");
   if (arguments.has("ownership-by-name")) options.ownership = Ownership::by_name;
   if (arguments.has("no-owner")) options.ownership = Ownership::none;
+  options.attributes = !arguments.has("no-xattrs");
+  options.excluded_attributes = arguments.values("xattrs-exclude");
   return options;
 }
 
@@ -69,6 +70,13 @@ Command unpack_command() {
               {"overwrite", 0, "", "Replace existing files that differ"},
               {"ownership-by-name", 0, "", "Find owners and groups by name, not by number"},
               {"no-owner", 0, "", "Do not restore owners"},
+              {"no-xattrs", 0, "", "Do not restore extended attributes, other than ACLs"},
+              {"xattrs-exclude",
+               0,
+               "PATTERN",
+               "Do not restore the attributes that match, such as 'trusted.*'",
+               {},
+               true},
               no_sync_option(),
               {"dry-run", 'n', "", "Only list what would be restored"},
               stats_option(),

@@ -56,6 +56,8 @@ Json info_as_json(const ArchiveInfo& info) {
   json.set("sources", json_array(origin.sources)).set("streams", json_array(origin.streams));
   json.set("excludes", json_array(origin.excludes));
   json.set("excluded_folders", json_array(origin.excluded_folders));
+  json.set("not_entered", json_array(summary.stops ? format::not_entered(*summary.stops)
+                                                   : std::vector<std::string>()));
   json.set("codec", origin.codec).set("solid", origin.solid);
   if (origin.codec == "zstd") json.set("level", origin.level);
   json.set("reproducible", summary.is_reproducible()).set("salvaged", summary.salvaged);

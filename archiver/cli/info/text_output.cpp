@@ -54,6 +54,7 @@ std::string overview(const ArchiveInfo& info) {
   add_rows(rows, "Streams", info.origin.streams);
   add_rows(rows, "Excludes", info.origin.excludes);
   add_rows(rows, "Left out", info.origin.excluded_folders);
+  if (summary.stops) add_rows(rows, "Not entered", format::not_entered(*summary.stops));
   std::string size = format_size(info.archive_bytes);
   if (const auto& totals = summary.totals) {
     rows.push_back({"Holds", describe_amount(totals->entries, totals->bytes)});

@@ -9,12 +9,14 @@ OptionGroup increment_group() {
       "Building on an earlier archive",
       {{"since", 0, "BASE", "Make an increment, with only what BASE's chain lacks", PathKind::file},
        {"reuse", 0, "PREVIOUS", "Copy unchanged files' blocks from this archive", PathKind::file},
+       {"checksum", 0, "", "Read every file, whatever its times say"},
        base_dir_option()}};
 }
 
 void apply_increment_options(const Arguments& arguments, PackOptions& options) {
   options.since = arguments.value("since");
   options.reuse = arguments.value("reuse");
+  options.checksum = arguments.has("checksum");
   options.base_directories = arguments.values("base-dir");
 }
 

@@ -44,6 +44,7 @@ OptionGroup source_group() {
            {"files-from", 'T', "FILE", "Pack the entries in this list, under their whole paths",
             PathKind::file},
            {"null", 0, "", "The list's names end in NUL, as from find -print0"},
+           {"read-special", 0, "", "Store the content of a named block device or FIFO as a file"},
            {"stdin-name", 0, "NAME", "Store standard input as a file of this name"},
            {.name = "from-command",
             .value = "NAME=COMMAND",
@@ -58,7 +59,7 @@ OptionGroup exclusion_group() {
            {"exclude-folder", 0, "DIR", "Leave out this folder, wherever it is met",
             PathKind::folder, true},
            {"exclude-caches", 0, "", "Leave out the content of folders that have a CACHEDIR.TAG"},
-           {"one-file-system", 'x', "", "Do not enter other mounted file systems"},
+           {"one-file-system", 'x', "", "Do not enter other mounts, or read-only btrfs snapshots"},
            {"no-recursion", 0, "", "Pack the folders named, but not what is in them"}}};
 }
 
@@ -71,7 +72,8 @@ SourceOptions source_options(const Arguments& arguments) {
                        .full_paths = arguments.has("full-paths"),
                        .no_recursion = arguments.has("no-recursion"),
                        .exclude_caches = arguments.has("exclude-caches"),
-                       .one_file_system = arguments.has("one-file-system")};
+                       .one_file_system = arguments.has("one-file-system"),
+                       .read_special = arguments.has("read-special")};
   if (arguments.has("files-from")) source.files_from = arguments.value("files-from");
   if (source.null_separated && !source.files_from) throw_usage("--null needs --files-from");
   if (source.sources.empty() && source.streams.empty() && !source.files_from) {

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <random>
 
+#include "tests/archiver/backup/file_system_model.h"
 #include "tests/archiver/backup/fixture.h"
 
 namespace harc::test {
@@ -15,7 +16,9 @@ namespace fs = std::filesystem;
 
 class Editor {
  public:
-  Editor(fs::path root, uint64_t seed) : root_(std::move(root)), random_(seed) {}
+  // With `look_alike`, files are made with one size and one mtime.
+  Editor(fs::path root, uint64_t seed, bool look_alike = false)
+      : root_(std::move(root)), random_(seed), look_alike_(look_alike) {}
 
   void edit() {
     std::vector<fs::path> paths{fs::recursive_directory_iterator(root_), {}};
@@ -25,15 +28,20 @@ class Editor {
       return fs::is_directory(fs::symlink_status(path));
     });
     // Few names, so that they come back, as other types too.
-    const fs::path place = directories[below(directories.size())] / std::to_string(below(12));
+    const fs::path place =
+        directories[below(directories.size())] / std::to_string(below(look_alike_ ? 4 : 12));
     if (paths.size() < 30 || below(4) == 0) return create(place);
     const fs::path path = paths[below(paths.size())];
-    switch (below(8)) {
+    switch (below(9)) {
       case 0:
         fs::remove_all(path);
         break;
       case 1:
         create(path);
+        break;
+      case 4:
+        ::renameat2(AT_FDCWD, path.c_str(), AT_FDCWD,
+                    (path.parent_path() / place.filename()).c_str(), RENAME_EXCHANGE);
         break;
       case 2:
       case 3:
@@ -53,6 +61,11 @@ class Editor {
     const size_t kind = below(20);
     if (kind < 4) {
       fs::create_directory(path);
+    } else if (look_alike_ && kind > 13) {
+      fs::create_directory(path);
+      create_look_alike(path / "0");
+    } else if (look_alike_ && kind > 7) {
+      create_look_alike(path);
     } else if (kind < 6) {
       fs::create_symlink(std::to_string(below(12)), path);
     } else if (kind < 7) {
@@ -60,6 +73,12 @@ class Editor {
     } else {
       std::ofstream(path) << prose(random_(), below(kind == 7 ? 3 * kMebibyte : 5000));
     }
+  }
+
+  void create_look_alike(const fs::path& path) {
+    std::ofstream(path) << noise(random_(), 100);
+    const std::array<timespec, 2> times{};
+    ::utimensat(AT_FDCWD, path.c_str(), times.data(), 0);
   }
 
   void edit_file(const fs::path& path, const fs::path& place) {
@@ -88,13 +107,18 @@ class Editor {
 
   fs::path root_;
   std::mt19937_64 random_;
+  bool look_alike_;
 };
 
 using Simulation = BackupTest;
 
-TEST_F(Simulation, EveryKeptNightRestoresExactly) {
+int night_count() {
   const char* asked = std::getenv("HARC_TEST_NIGHTS");
-  const int nights = asked != nullptr ? std::stoi(asked) : 18;
+  return asked != nullptr ? std::stoi(asked) : 18;
+}
+
+TEST_F(Simulation, EveryKeptNightRestoresExactly) {
+  const int nights = night_count();
   const uint64_t seed = test_seed(5);
   SCOPED_TRACE(fmt::format("seed {}", seed));
   Editor editor(folder / "src", seed);
@@ -122,6 +146,32 @@ TEST_F(Simulation, EveryKeptNightRestoresExactly) {
     kept = archives.size();
   }
   EXPECT_LT(kept, nights) << "nothing was pruned";
+}
+
+TEST_F(Simulation, EveryNightIsExactWhereInodeNumbersSizesAndTimesProveNothing) {
+  const uint64_t seed = test_seed(6);
+  SCOPED_TRACE(fmt::format("seed {}", seed));
+  for (const InodeNumbers numbers : {InodeNumbers::afresh, InodeNumbers::repeated}) {
+    must("rm -rf src b; mkdir src b");
+    Editor editor(folder / "src", seed, true);
+    FileSystemModel model(folder / "src", numbers);
+    std::vector<Snapshot> expected;
+    for (int night = 0; night < night_count(); ++night) {
+      for (int edits = 0; edits < (night == 0 ? 60 : 15); ++edits) editor.edit();
+      PackOptions options = pack_options(fmt::format("b/{}", night));
+      options.solid = night % 3 == 0;
+      if (night != 0)
+        (night % 7 == 0 ? options.reuse : options.since) = folder / fmt::format("b/{}", night - 1);
+      model.run_night([&](format::Time time) {
+        options.time = time;
+        Report report;
+        pack(options, report);
+      });
+      expected.push_back(snapshot(folder / "src"));
+    }
+    for (size_t night = 0; night < expected.size(); ++night)
+      ASSERT_EQ(restore_faults(fmt::format("b/{}", night), expected[night]), "") << night;
+  }
 }
 
 }  // namespace

@@ -151,7 +151,6 @@ TEST_F(LiveTree, AnEntryThatChangesItsTypeHangsNothingAndLeadsNowhere) {
       {{"m"}, Call::open, "ln -s ../outside/inside m"},
       {{"m"}, Call::open, "mkfifo m"},
       {{"m"}, Call::open, "mkdir m"},
-      {{"m"}, Call::stat, "mkdir m"},
       {{.path = "m", .size = 2 * kMiB}, Call::open, "mkfifo m"},
       {{"m/inside"}, Call::open, "ln -s ../outside m"},
       {{"m/inside"}, Call::open, "mkfifo m"},
@@ -166,6 +165,13 @@ TEST_F(LiveTree, AnEntryThatChangesItsTypeHangsNothingAndLeadsNowhere) {
   for (const std::string request :
        {"cat a.harc", "unpack a.harc --only", "unpack a.harc --include"})
     EXPECT_THAT(shell("harc " + request + " m"), fails_with(1, "vanished"));
+}
+
+TEST_F(LiveTree, AFileThatTurnsIntoADirectoryBeforeItsStatIsStoredAsOne) {
+  build_around({{"m"}});
+  EXPECT_EQ(pack_with_change(Call::stat, "m", "rm m && mkdir m && echo new > m/f"), Problems{});
+  expect_recorded({}, 0);
+  EXPECT_EQ(differences(src + "/m", out + "/m"), "");
 }
 
 TEST_F(LiveTree, ANodeDoesNotPassForWhatTookItsNameWhileItsAttributesWereRead) {

@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "archiver/unpack/restore_metadata.h"
+#include "archiver/unpack/chosen_metadata.h"
 #include "tests/support/tree_fixture.h"
 
 namespace harc::test {
@@ -190,11 +190,11 @@ TEST_F(LimitedRestore, OwnersGoByNumberUnlessNamesAreAskedFor) {
                                            {std::string(kDefaultAcl), acl_granting(7003, 6)}}};
   const Row row{std::make_shared<format::Entry>(entry), segment};
   Owners owners;
-  EXPECT_EQ(*with_ownership(row, Ownership::by_number, owners).entry, entry);
+  EXPECT_EQ(*as_restored(row, {}, owners).entry, entry);
   format::Entry mapped = entry;
   mapped.uid = mapped.gid = 0;
   mapped.attributes[0].value = acl_granting(0, 6);
-  EXPECT_EQ(*with_ownership(row, Ownership::by_name, owners).entry, mapped);
+  EXPECT_EQ(*as_restored(row, {.ownership = Ownership::by_name}, owners).entry, mapped);
 
   build_and_pack({{"f"}});
   must("harc list --json a.harc f | grep -q \"\\\"user\\\": *\\\"$(id -un)\\\"\"");

@@ -240,10 +240,16 @@ TEST(FormatSummary, HasTheDocumentedBytesAndSkipsUnknownTags) {
                             field(5, octets({1, 7})) + field(6, u64(3) + u64(4)) + field(7, "l") +
                             field(8, u64(5) + u64(6) + string("b") + number(9)) + field(9, "\2") +
                             field(10, "\1\2\3\4\5\6") + field(11, "\7\10");
-  const Summary summary{{1, 2}, "w",  Time{-1, 7},
-                        {3, 4}, "l",  {{{5, 6}, "b", 9}},
-                        false,  true, Totals{1, 2, 3, 4, 5, 6},
-                        7,      8};
+  const Summary summary{.identity = {1, 2},
+                        .writer = "w",
+                        .time = Time{-1, 7},
+                        .series = {3, 4},
+                        .label = "l",
+                        .bases = {{{5, 6}, "b", 9}},
+                        .unnamed_losses = true,
+                        .totals = Totals{1, 2, 3, 4, 5, 6},
+                        .index_offset = 7,
+                        .root_offset = 8};
   EXPECT_EQ(text_of(encode_summary(summary)), bytes);
   EXPECT_EQ(text_of(encode_summary(decode_summary(as_bytes(field(99, "new") + bytes)))), bytes);
 }

@@ -1,0 +1,23 @@
+// Where one file system ends and another begins. A new device number does not say: btrfs gives one
+// to each subvolume, and a bind mount has none of its own.
+#pragma once
+
+#include "archiver/fs/io.h"
+
+namespace harc::io {
+
+// Whether something is mounted on the entry, or will be when it is opened. Nothing if the kernel
+// does not say, as before 5.8. This and the next ask no server, so a dead one does not stop them.
+std::optional<bool> is_mount_point(int directory, const char* name);
+
+// Whether the entry is a mount of another device than this one, or one that does not even say.
+bool is_foreign_mount(int directory, const char* name, dev_t device);
+
+// The stat of a mount's top. Nothing if its server is gone, refuses us, or is silent for some
+// seconds; a thread is then left to wait for it.
+std::optional<Stat> stat_of_mount(int directory, const char* name);
+
+// Whether an open directory is the top of a read-only btrfs snapshot. False in doubt.
+bool is_read_only_snapshot(int directory);
+
+}  // namespace harc::io
