@@ -24,6 +24,12 @@ std::optional<StoredPiece> PiecesToCompare::next(const FileContent* file) {
     }
     StoredPiece piece{position_, rest_};
     piece.stretch.count = std::min(rest_.count, format::kPieceBytes);
+    if (file != nullptr && rest_.extent->is_data() && rest_.extent->hash.is_zero() &&
+        file->status().st_size != 0) {
+      const uint64_t end = position_ + piece.stretch.count;
+      piece.is_hole_on_disk =
+          end <= file->size() && io::next_data(file->descriptor(), position_).value_or(end) >= end;
+    }
     position_ += piece.stretch.count;
     rest_.count -= piece.stretch.count;
     return piece;
@@ -33,9 +39,13 @@ std::optional<StoredPiece> PiecesToCompare::next(const FileContent* file) {
 ContentVerdict PieceComparer::compare(const FileContent& file, const StoredPiece& piece) {
   const Stretch& stretch = piece.stretch;
   const format::Extent& extent = *stretch.extent;
-  if (piece.offset + stretch.count > file.size() ||
-      file.read(piece.offset, stretch.count, on_disk_) || on_disk_.size() != stretch.count)
+  if (piece.is_hole_on_disk) {
+    on_disk_.resize(stretch.count);
+    std::ranges::fill(on_disk_.span(), 0);
+  } else if (piece.offset + stretch.count > file.size() ||
+             file.read(piece.offset, stretch.count, on_disk_) || on_disk_.size() != stretch.count) {
     return {.differs = true};
+  }
   if (!extent.is_data()) return {.differs = !format::all_zero(on_disk_.view())};
   if (format::piece_hash(on_disk_.view()) != extent.hash) return {.differs = true};
   const bool has_gone_by = !archive_.is_seekable() && !stretch.row.segment;

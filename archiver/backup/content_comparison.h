@@ -19,6 +19,7 @@ struct ContentVerdict {
 struct StoredPiece {
   uint64_t offset = 0;
   Stretch stretch;
+  bool is_hole_on_disk = false;  // So only the archive has to be read.
 };
 
 // The pieces of a file that need comparing: all but those that are a hole on both sides.

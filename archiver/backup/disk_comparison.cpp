@@ -113,7 +113,7 @@ class DiskComparison {
   void commit(DiskJob& job) {
     if (job.large_file) {
       job.verdict->add(job.of_piece);
-      report_.bytes_done += job.piece.stretch.count;
+      if (!job.piece.is_hole_on_disk) report_.bytes_done += job.piece.stretch.count;
     }
     for (Pair& pair : job.pairs) conclude(pair);
     job = {};

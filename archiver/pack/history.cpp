@@ -72,7 +72,8 @@ void History::open(const std::string& path, bool is_base, Report& report) {
       io::wait_for_shared_lock(descriptor);
     }
     const io::File named = io::try_locate(AT_FDCWD, path.c_str(), 0);
-    if (!named || io::compare_files(named.get(), descriptor) == io::Sameness::different) {
+    if (named ? io::compare_files(named.get(), descriptor) == io::Sameness::different
+              : errno == ENOENT) {
       throw Error(is_base ? Error::Kind::invalid : Error::Kind::failed,
                   quote(path) + " was pruned or replaced just now");
     }

@@ -15,13 +15,13 @@ using io::Call;
 class Destination : public TreeFixture {
  protected:
   // Without --overwrite, these problems and no change; with it, the source. Dry runs agree.
-  void expect_kept_and_then_replaced(const Problems& problems) {
+  void expect_kept_and_then_replaced(const Problems& problems, const Problems& warnings = {}) {
     for (const bool overwrite : {false, true}) {
       const Snapshot before = snapshot(out);
       unpacking.overwrite = overwrite;
       for (const bool dry_run : {true, false}) {
         unpacking.dry_run = dry_run;
-        EXPECT_EQ(unpack(), overwrite ? Problems{} : problems) << "dry run: " << dry_run;
+        EXPECT_EQ(unpack(), overwrite ? warnings : problems) << "dry run: " << dry_run;
         EXPECT_EQ(differences(overwrite && !dry_run ? snapshot(src) : before, snapshot(out)), "");
       }
     }
@@ -87,7 +87,8 @@ TEST_F(Destination, NothingIsWrittenThroughALink) {
       "ln -s ../outside/file soft && ln -s ../outside/absent stray");
   const Snapshot outside = snapshot(folder / "outside");
   expect_kept_and_then_replaced(
-      {"conflict d", "not_restored d/file", "conflict hard", "conflict soft", "conflict stray"});
+      {"conflict d", "not_restored d/file", "conflict hard", "conflict soft", "conflict stray"},
+      {"notice d"});
   EXPECT_EQ(differences(outside, snapshot(folder / "outside")), "");
 }
 
@@ -284,7 +285,7 @@ TEST_F(Destination, NeitherTheArchiveNorAPrivateFileIsEverOpenToOthers) {
       const bool is_unnamed = call == Call::open && name == "." && folder.exists("out");
       return io::Fault{is_unnamed && !has_unnamed_files ? EOPNOTSUPP : 0};
     });
-    EXPECT_EQ(pack(), Problems{});
+    EXPECT_EQ(pack(), Problems{"notice pipe"});
     EXPECT_EQ(unpack(), Problems{});
     must("rm -r out");
   }
