@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "archiver/fs/terminal.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
 
@@ -104,7 +105,7 @@ std::shared_ptr<const FileSource> open_input(const std::string& path) {
     auto file = std::make_shared<FileSource>(
         path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY),
         FileSource::Start::current_position);
-    if (::isatty(file->descriptor()) != 0)
+    if (io::is_terminal(file->descriptor()))
       refuse(input_name(path) + " is a terminal, not an archive");
     if (S_ISDIR(file->status().st_mode)) throw io::SystemError(EISDIR, "read");
     return file;

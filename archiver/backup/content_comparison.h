@@ -1,8 +1,8 @@
 // Whether a file on disk has the content that an archive holds, a piece at a time.
 #pragma once
 
-#include "archiver/pack/file_content.h"
 #include "archiver/read/file_range.h"
+#include "archiver/scan/file_content.h"
 
 namespace harc {
 

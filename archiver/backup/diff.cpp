@@ -24,7 +24,7 @@ Sources sources_as_packed(const format::Origin& origin, const std::vector<std::s
     options.excludes.push_back({pattern, "the archive's exclusions"});
   Sources sources = resolve_sources(options);
   if (origin.from_list) {
-    for (Start& start : sources.starts) start.kind = Start::Kind::listed;
+    for (SourceRoot& start : sources.starts) start.kind = SourceRoot::Kind::listed;
   }
   return sources;
 }

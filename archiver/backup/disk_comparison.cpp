@@ -5,10 +5,10 @@
 #include "archiver/backup/content_comparison.h"
 #include "archiver/fs/attributes.h"
 #include "archiver/fs/metadata.h"
-#include "archiver/pack/link_groups.h"
-#include "archiver/pack/source_file.h"
-#include "archiver/pack/walker.h"
 #include "archiver/run/pipeline.h"
+#include "archiver/scan/entry_row.h"
+#include "archiver/scan/link_finder.h"
+#include "archiver/scan/walker.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -23,7 +23,7 @@ constexpr size_t kPairsPerJob = 256;
 // One path, on either side or on both.
 struct Pair {
   std::optional<ListedEntry> before;
-  std::optional<Found> found;
+  std::optional<WalkedEntry> found;
   Entry now;
   // If the content decides. The names of one file share it, and only the committer writes to it.
   std::shared_ptr<ContentVerdict> verdict;
@@ -59,7 +59,7 @@ std::optional<io::SystemError> error_in(Work work) {
 
 void examine_pair(Pair& pair, DiskWorker& worker) {
   if (!pair.before || !pair.found || !pair.now.is_present()) return;
-  const Found& found = *pair.found;
+  const WalkedEntry& found = *pair.found;
   Entry& now = pair.now;
   if (pair.only_piece) {
     pair.of_only_piece.error = error_in([&] {
@@ -129,11 +129,9 @@ class DiskComparison {
       return Pair{.before = stored_.take(*stored_path)};
     }
     if (!upcoming_) return std::nullopt;
-    Task task{std::move(*upcoming_)};
-    upcoming_.reset();
-    links_.assign(task);
-    Pair pair{.now = row_of(task)};
-    pair.found = std::move(task.found);
+    links_.assign(*upcoming_);
+    Pair pair{.now = row_of(*upcoming_)};
+    pair.found = std::exchange(upcoming_, std::nullopt);
     if (stored_path != nullptr && *stored_path == pair.now.path && pair.found->is_file()) {
       if (const auto error = error_in([&] { plan_content(pair); })) mark_absent(pair.now, *error);
     }
@@ -206,7 +204,7 @@ class DiskComparison {
   Walker walker_;
   LinkFinder links_;
   SourceCursor cursor_;
-  std::optional<Found> upcoming_;
+  std::optional<WalkedEntry> upcoming_;
   std::optional<Pair> waiting_;
   std::shared_ptr<const FileContent> large_file_;  // Of `waiting_`, while it has pieces left.
   std::optional<PiecesToCompare> pieces_;

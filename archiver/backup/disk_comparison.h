@@ -6,7 +6,7 @@
 
 #include "archiver/backup/difference.h"
 #include "archiver/backup/stored_tree.h"
-#include "archiver/pack/sources.h"
+#include "archiver/scan/sources.h"
 
 namespace harc {
 

@@ -7,7 +7,7 @@ namespace harc {
 FileSource::FileSource(io::File file, Start start)
     : file_(std::move(file)), status_(io::stat(file_.get())) {
   if (S_ISREG(status_.st_mode) &&
-      (start == Start::beginning || ::lseek(file_.get(), 0, SEEK_CUR) == 0))
+      (start == Start::beginning || io::seek(file_.get(), 0, SEEK_CUR) == 0))
     size_ = status_.st_size;
 }
 

@@ -129,6 +129,17 @@ std::optional<Stat> stat_at(int directory, const char* name, int flags) {
   return status;
 }
 
+size_t read_some_at(int descriptor, uint64_t offset, MutableBytes into) {
+  const auto ask = [&] {
+    return ::pread(descriptor, into.data(), into.size(), static_cast<off_t>(offset));
+  };
+  return must(attempt(Call::read, descriptor, "", ask), "read");
+}
+
+long seek(int descriptor, int64_t offset, int whence) {
+  return attempt(Call::seek, descriptor, "", [&] { return ::lseek(descriptor, offset, whence); });
+}
+
 size_t read_at(int descriptor, uint64_t offset, MutableBytes into) {
   return transfer(Call::read, descriptor, into.size(), [&](size_t done, size_t count) {
     return ::pread(descriptor, into.data() + done, count, static_cast<off_t>(offset + done));
@@ -154,9 +165,7 @@ void write(int descriptor, ByteView bytes) {
 }
 
 std::optional<uint64_t> next_data(int descriptor, uint64_t offset) {
-  const long found = attempt(Call::seek, descriptor, "", [&] {
-    return ::lseek(descriptor, static_cast<off_t>(offset), SEEK_DATA);
-  });
+  const long found = seek(descriptor, static_cast<int64_t>(offset), SEEK_DATA);
   if (found < 0 && errno == ENXIO) return std::nullopt;
   // Where holes cannot be asked for, everything is read.
   return found < 0 ? offset : std::max(offset, static_cast<uint64_t>(found));

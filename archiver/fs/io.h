@@ -138,6 +138,10 @@ Stat stat(int descriptor);
 // Nothing if the name does not exist.
 std::optional<Stat> stat_at(int directory, const char* name, int flags = AT_SYMLINK_NOFOLLOW);
 
+// One call, which may return less than there is.
+size_t read_some_at(int descriptor, uint64_t offset, MutableBytes into);
+// As lseek(2).
+long seek(int descriptor, int64_t offset, int whence);
 // These return less than was asked for only at the end of the input.
 size_t read_at(int descriptor, uint64_t offset, MutableBytes into);
 size_t read(int descriptor, MutableBytes into);

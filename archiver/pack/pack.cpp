@@ -6,12 +6,12 @@
 
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
-#include "archiver/pack/batcher.h"
-#include "archiver/pack/committer.h"
-#include "archiver/pack/guards.h"
-#include "archiver/pack/identity.h"
-#include "archiver/pack/publishing.h"
-#include "archiver/pack/walker.h"
+#include "archiver/pack/disk/walked_source.h"
+#include "archiver/pack/publish/guards.h"
+#include "archiver/pack/publish/identity.h"
+#include "archiver/pack/publish/publishing.h"
+#include "archiver/pack/stages/batcher.h"
+#include "archiver/pack/stages/committer.h"
 #include "archiver/read/row_status.h"
 #include "archiver/read/verify.h"
 #include "archiver/run/pipeline.h"
@@ -22,74 +22,36 @@
 namespace harc {
 namespace {
 
-std::unique_ptr<History> open_history(const PackOptions& options, const Target& target,
-                                      Report& report) {
+std::unique_ptr<EarlierArchive> open_earlier(const PackOptions& options, const Target& target,
+                                             Report& report) {
   if (options.reuse == options.archive && !target.existing) {
     report.problem(ProblemKind::notice, "",
                    target.name + " does not exist yet, so nothing is reused");
     return nullptr;
   }
   if (options.since.empty() && options.reuse.empty()) return nullptr;
-  return std::make_unique<History>(options, report);
+  return std::make_unique<EarlierArchive>(options, report);
 }
 
-// Walks the sources, and tells `visit` of each entry as a pack would store it.
-template <typename Visit>
-format::Summary tally(const Sources& sources, Report& report, Visit visit) {
+PackResult dry_run(EntrySource& source, const ShrinkGuard& guard, Report& report) {
   format::Summary summary{.totals = format::Totals{}};
-  Walker walker(sources, report);
-  LinkFinder links;
-  while (std::optional<Found> found = walker.next()) {
-    Task task{std::move(*found)};
-    links.assign(task);
-    const format::Entry row = row_of(task);
-    format::count_row(row, summary);
-    if (!visit(row)) break;
+  bool has_streams = false;
+  while (const std::optional<Task> task = source.next()) {
+    format::count_row(task->row, summary);
+    report_status(task->row, report);
+    if (task->row.is_present()) report.entry(task->row.path);
+    has_streams = has_streams || task->is_stream;
   }
-  summary.stops = walker.stops();
-  return summary;
-}
-
-PackResult rehearse(const Sources& sources, const ShrinkGuard& guard, Report& report) {
-  const format::Summary summary = tally(sources, report, [&](const format::Entry& row) {
-    report_status(row, report);
-    if (row.is_present()) report.entry(row.path);
-    return true;
-  });
   const format::Totals& totals = *summary.totals;
   // The size of a stream is not known without reading it.
-  if (std::ranges::count(sources.starts, Start::Kind::stream, &Start::kind) == 0)
-    guard.check(totals);
-  return {.entries = totals.entries, .bytes = totals.bytes, .stops = *summary.stops};
+  if (!has_streams) guard.check(totals);
+  return {.entries = totals.entries, .bytes = totals.bytes, .stops = source.finish()};
 }
 
-std::jthread start_estimate(const Sources& sources, Report& report) {
-  return try_start_thread([&](const std::stop_token& stop) {
-    try {
-      Report ignored;
-      report.bytes_total = tally(sources, ignored, [&](const format::Entry&) {
-                             return !stop.stop_requested();
-                           }).totals->bytes;
-    } catch (const std::exception&) {
-      return;  // The real walk meets the same trouble, and reports it.
-    }
-  });
-}
-
-PackResult write_segments(PackContext& context, const Sources& sources, History* history,
-                          ArchiveWriter& writer, size_t threads) {
-  const std::jthread estimate =
-      context.options.estimate_total ? start_estimate(sources, context.report) : std::jthread();
-  Walker walker(sources, context.report);
-  LinkFinder links(context.options.archive == "-" ? "" : folder_of(context.options.archive));
-  if (context.options.reproducible) links.count_links_in(sources);
-  const auto feed = [&]() -> std::optional<Task> {
-    std::optional<Found> found = walker.next();
-    if (!found) return std::nullopt;
-    Task task{std::move(*found)};
-    links.assign(task);
-    if (history != nullptr && S_ISDIR(task.found.stat.st_mode)) history->note_directory(task.found);
-    if (history != nullptr && task.has_content()) task.previous = history->previous_of(task.found);
+PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t threads) {
+  const auto feed = [&] {
+    std::optional<Task> task = context.source.next();
+    if (task && context.earlier != nullptr) context.earlier->add_previous(*task);
     return task;
   };
   Batcher batcher(context, feed, false);
@@ -102,10 +64,11 @@ PackResult write_segments(PackContext& context, const Sources& sources, History*
       threads, {[&](size_t token) { return batcher.fill(batches[token]); },
                 [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
                 [&](size_t token) { committer.commit(batches[token]); }});
-  return {.bytes_read = committer.bytes_read(), .stops = walker.stops(), .stats = stats};
+  return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 
-void read_back(const Output& output, const Target& target, const History* base, size_t threads) {
+void read_back(const Output& output, const Target& target, const EarlierArchive* base,
+               size_t threads) {
   Report findings;
   findings.on_problem = [&](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
@@ -153,46 +116,50 @@ void check_options(const PackOptions& options) {
 
 PackResult pack(const PackOptions& options, Report& report) {
   check_options(options);
-  const size_t threads = choose_threads(options.threads);
-  PackContext context{options, report, current_time()};
+  choose_threads(options.threads);  // Raises the limit on open files, which the sources may need.
   check_requirements(options);
-  Sources sources = resolve_sources(options.source);
+  WalkedSource source(options, report);
+  return pack_entries(source, options, report);
+}
+
+PackResult pack_entries(EntrySource& source, const PackOptions& options, Report& report) {
+  const size_t threads = choose_threads(options.threads);
+  PackContext context{options, report, source};
   const Target target = examine_target(options.archive, options.force);
   if (options.verify && target.in_place)
     throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);
   if (target.existing && !target.in_place) {
-    sources.left_out.push_back(
-        {io::id_of(*target.existing), target.path, file_name_of(target.path)});
+    source.leave_out({io::id_of(*target.existing), target.path, file_name_of(target.path)});
   }
 
   lock_target(target, options.force);  // A refusal costs less now than at the end.
 
-  format::Summary summary = summary_of(options, sources, context.started);
-  std::unique_ptr<History> history = open_history(options, target, report);
-  context.history = history.get();
-  if (context.is_increment()) summary.bases = history->chain().list();
-  check_replacement(target, options, sources, summary, history.get());
-  const ShrinkGuard shrink_guard(options, target, summary, history.get());
-  if (options.dry_run) return rehearse(sources, shrink_guard, report);
+  format::Summary summary = summary_of(options, source, current_time());
+  std::unique_ptr<EarlierArchive> earlier = open_earlier(options, target, report);
+  context.earlier = earlier.get();
+  if (context.is_increment()) summary.bases = earlier->chain().list();
+  check_replacement(target, options, source, summary, earlier.get());
+  const ShrinkGuard shrink_guard(options, target, summary, earlier.get());
+  if (options.dry_run) return dry_run(source, shrink_guard, report);
 
   sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
   Output output(target, options.archive_mode, options.sync);
   if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
-    sources.left_out.push_back({io::id_of(status), output.path()});
+    source.leave_out({io::id_of(status), output.path()});
   }
-  ArchiveWriter writer(output, output.folder(), summary, origin_of(options, sources));
-  PackResult result = write_segments(context, sources, history.get(), writer, threads);
+  ArchiveWriter writer(output, output.folder(), summary, origin_of(options, source));
+  PackResult result = write_segments(context, writer, threads);
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.
   check_requirements(options);
-  check_sources_remain(sources);
+  result.stops = source.finish();
   shrink_guard.check(writer.totals());
   if (context.is_increment())
-    check_base_remains(options.since, history->summary().identity,
-                       history->reading().base_directories);
-  if (format::can_record(result.stops)) {
-    writer.record_stops(result.stops);
-  } else {
+    check_base_remains(options.since, earlier->summary().identity,
+                       earlier->reading().base_directories);
+  if (result.stops && format::can_record(*result.stops)) {
+    writer.record_stops(*result.stops);
+  } else if (result.stops) {
     report.problem(ProblemKind::notice, "", "too many folders were passed over to record them");
   }
   const double finish_started = thread_cpu_seconds();
@@ -200,12 +167,12 @@ PackResult pack(const PackOptions& options, Report& report) {
   output.flush();
   result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
   if (options.verify)
-    read_back(output, target, context.is_increment() ? history.get() : nullptr, threads);
+    read_back(output, target, context.is_increment() ? earlier.get() : nullptr, threads);
   // By now another run may have built on what is there, or may be doing so.
   const Target present = examine_target(target.path, options.force);
-  if (!context.is_increment()) history.reset();  // It may hold a lock on the target.
+  if (!context.is_increment()) earlier.reset();  // It may hold a lock on the target.
   const io::File lock = lock_target(present, options.force);
-  check_replacement(present, options, sources, summary, history.get());
+  check_replacement(present, options, source, summary, earlier.get());
   output.publish(report);
   sweep_archive_leftovers(target, summary.series, SweepTime::after_publishing);
 

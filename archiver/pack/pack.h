@@ -7,37 +7,11 @@
 
 #include "archiver/run/report.h"
 #include "archiver/run/stats.h"
+#include "archiver/scan/source_options.h"
 #include "core/format/codec.h"
 #include "core/format/summary.h"
 
 namespace harc {
-
-// A file whose content comes from a shell command, or from standard input if there is none.
-struct StreamSource {
-  std::string name;
-  std::optional<std::string> command;
-};
-
-struct ExcludePattern {
-  std::string text;
-  std::string origin;  // For a dry run to name: "--exclude", or a file and a line.
-};
-
-// Which entries to take.
-struct SourceOptions {
-  std::vector<std::string> sources;
-  std::string directory;                  // Relative sources and listed entries start here.
-  std::optional<std::string> files_from;  // "-" is standard input.
-  bool null_separated = false;
-  std::vector<StreamSource> streams;
-  std::vector<ExcludePattern> excludes;
-  std::vector<std::string> excluded_folders;  // Left out under whatever name they are met.
-  bool full_paths = false;
-  bool no_recursion = false;
-  bool exclude_caches = false;
-  bool one_file_system = false;
-  bool read_special = false;  // A named block device or FIFO is stored as a file of its content.
-};
 
 struct PackOptions {
   SourceOptions source;
@@ -74,7 +48,7 @@ struct PackResult {
   uint64_t bytes_read = 0;
   uint64_t archive_bytes = 0;
   uint64_t payload_bytes = 0;
-  std::vector<format::Stop> stops;
+  std::optional<std::vector<format::Stop>> stops;
   Stats stats;
 };
 
@@ -83,5 +57,9 @@ void check_options(const PackOptions& options);
 
 // If this throws, nothing was published.
 PackResult pack(const PackOptions& options, Report& report);
+
+class EntrySource;
+// The same for entries from anywhere. It does not check the options, and ignores `options.source`.
+PackResult pack_entries(EntrySource& source, const PackOptions& options, Report& report);
 
 }  // namespace harc

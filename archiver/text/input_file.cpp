@@ -10,11 +10,6 @@ namespace {
 
 constexpr size_t kReadBytes = size_t{128} << 10;
 
-long seek_in(const io::File& file, int64_t offset, int whence) {
-  return io::attempt(io::Call::seek, file.get(), "",
-                     [&] { return ::lseek(file.get(), offset, whence); });
-}
-
 }  // namespace
 
 InputFile::InputFile(const std::string& path)
@@ -22,7 +17,7 @@ InputFile::InputFile(const std::string& path)
   io::or_fail("cannot read " + name_, [&] {
     file_ = path == "-" ? io::duplicate(STDIN_FILENO) : io::open(AT_FDCWD, path.c_str(), O_RDONLY);
   });
-  start_ = seek_in(file_, 0, SEEK_CUR);
+  start_ = io::seek(file_.get(), 0, SEEK_CUR);
 }
 
 std::string_view InputFile::read() {
@@ -53,7 +48,8 @@ void InputFile::make_rewindable() {
 }
 
 void InputFile::rewind() {
-  io::or_fail("cannot read " + name_, [&] { io::must(seek_in(file_, start_, SEEK_SET), "seek"); });
+  io::or_fail("cannot read " + name_,
+              [&] { io::must(io::seek(file_.get(), start_, SEEK_SET), "seek"); });
   at_end_ = false;
 }
 

@@ -161,7 +161,7 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
   const std::optional<io::Stat> status = io::stat_at(parent, name);
   if (!status && !dry_run) throw io::SystemError(made == 0 ? ENOENT : error, "create");
   if (!status) return fresh;
-  if (made != 0 && place.parent.is_fresh && !merges) {
+  if (made != 0 && place.parent.is_fresh && !merges && is_another_entry(parent, name)) {
     context_.report.problem(ProblemKind::not_restored, entry.path, std::string(kNameIsTaken));
     return {.is_blocked = true};
   }
@@ -184,6 +184,14 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
   io::must(io::remove(parent, name), "remove what is in its place");
   io::must(io::make_directory(parent, name, mode), "create");
   return fresh;
+}
+
+// For a name that was free and is not. Another restore that runs beside this one may have made the
+// same folder, but then it is listed under this very spelling, and was not before.
+bool Directories::is_another_entry(int parent, const std::string& name) const {
+  const std::optional<EarlierNames>& before = levels_.back().earlier;
+  const std::optional<EarlierNames> now = earlier_names_in(parent);
+  return now && (!now->contains(name) || (before && before->contains(name)));
 }
 
 // Lets us in, and others no further than the stored owner, mode and ACL will.

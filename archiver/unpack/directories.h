@@ -36,6 +36,7 @@ class Directories {
   FolderState enter(const format::Entry& entry, const Place& place, mode_t mode);
 
   FolderState make(const format::Entry& entry, const Place& place, mode_t mode);
+  bool is_another_entry(int parent, const std::string& name) const;
   void prepare_existing(const format::Entry& entry, const Place& place, const io::Stat& status);
   void restore_destination(const format::Entry& entry);
 

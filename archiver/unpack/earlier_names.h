@@ -14,6 +14,7 @@ namespace harc {
 class EarlierNames {
  public:
   void add(std::string_view name);
+  bool contains(const std::string& name) const { return names_.contains(name); }
   // For a folder that could not be listed.
   void mark_incomplete() { is_complete_ = false; }
 

@@ -48,7 +48,7 @@ Json as_json(const PackResult& result, const ProblemLog& problems) {
   json.set("changed", problems.paths_as_json(ProblemKind::changed));
   json.set("vanished", problems.paths_as_json(ProblemKind::vanished));
   json.set("unreadable", problems.paths_as_json(ProblemKind::unreadable));
-  json.set("not_entered", json_array(format::not_entered(result.stops)));
+  json.set("not_entered", json_array(format::not_entered(*result.stops)));
   return json;
 }
 

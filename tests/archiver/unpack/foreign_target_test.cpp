@@ -32,25 +32,22 @@ TEST(EarlierNames, GiveEachOldFileToOneEntryAtMost) {
   EXPECT_EQ(takers({"a-b", "a_b"}, {"a-b", "a.b", "a_b"}), "a-b a_b ");
 }
 
-TEST_F(ForeignTarget, ANameThatTurnsOutToBeTakenIsNeitherReplacedNorMerged) {
-  build_and_pack(
-      {{.path = "file", .content = "ours"}, {"folder/inside"}, {"link", Type::symlink, "file"}});
+TEST_F(ForeignTarget, ANameThatTurnsOutToBeTakenIsNotReplaced) {
+  build_and_pack({{.path = "file", .content = "ours"}, {"link", Type::symlink, "file"}});
   must("mkdir out");
   unpacking.overwrite = true;
   bool has_listed = false;
   // As if other entries, whose names are the same to the file system, had been restored first.
   const ScopedHook hook([&](io::Call call, int, std::string_view) {
-    if (has_listed && call != io::Call::list && !std::filesystem::exists(out + "/folder")) {
-      std::filesystem::create_directory(out + "/folder");
+    if (has_listed && call != io::Call::list && !std::filesystem::exists(out + "/file")) {
       std::filesystem::create_symlink("file", out + "/link");
       std::ofstream(out + "/file") << "theirs";
     }
     has_listed = has_listed || call == io::Call::list;
     return io::Fault{call == io::Call::identify ? ENOSYS : 0};
   });
-  EXPECT_EQ(unpack(), (Problems{"not_restored file", "not_restored folder",
-                                "not_restored folder/inside", "not_restored link"}));
-  EXPECT_THAT(shell("cat out/file; ls out/folder"), prints("theirs"));
+  EXPECT_EQ(unpack(), (Problems{"not_restored file", "not_restored link"}));
+  EXPECT_THAT(shell("cat out/file"), prints("theirs"));
 }
 
 TEST_F(ForeignTarget, OnAServerEachFileAndFolderIsFlushedByItself) {

@@ -1,0 +1,50 @@
+// The token of the packing pipeline: small entries, or one row of a large file. It becomes one
+// segment of the archive.
+#pragma once
+
+#include "archiver/pack/earlier/earlier_archive.h"
+#include "archiver/pack/entry_source.h"
+
+namespace harc {
+
+// What all stages of one run share.
+struct PackContext {
+  const PackOptions& options;
+  Report& report;
+  EntrySource& source;
+  EarlierArchive* earlier = nullptr;  // If there is an earlier archive.
+
+  bool is_increment() const { return !options.since.empty(); }
+};
+
+class LargeFile;
+
+struct Batch {
+  std::vector<Task> tasks;  // Empty for a large file.
+
+  std::shared_ptr<LargeFile> file;
+  bool has_piece = false;  // The row's last extent is yet to be read and stored.
+  std::optional<format::Extent> previous_piece;
+  Buffer streamed;  // The piece, if it came from a pipe.
+
+  format::Page page;
+  Buffer stored_page;
+  Buffer data;
+  uint64_t bytes_read = 0;
+  // The entries turned out not to fit one segment, so each must be packed alone.
+  bool overflowed = false;
+
+  void reset() {
+    tasks.clear();
+    file.reset();
+    has_piece = overflowed = false;
+    previous_piece.reset();
+    page.rows.clear();
+    page.users.clear();
+    page.groups.clear();
+    data.clear();
+    bytes_read = 0;
+  }
+};
+
+}  // namespace harc

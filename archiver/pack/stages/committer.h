@@ -1,0 +1,30 @@
+// The serial last stage: writes batches in order. It also settles what only order can tell, and
+// packs again, entry by entry, the rare batch that a live tree has upset.
+#pragma once
+
+#include "archiver/pack/stages/batch_encoder.h"
+#include "archiver/pack/stages/leader_repair.h"
+#include "archiver/write/archive_writer.h"
+
+namespace harc {
+
+class Committer {
+ public:
+  Committer(PackContext& context, ArchiveWriter& writer)
+      : context_(context), writer_(writer), encoder_(context) {}
+
+  void commit(Batch& batch);
+  uint64_t bytes_read() const { return bytes_read_; }
+
+ private:
+  void pack_each_alone(std::vector<Task>& tasks);
+  void write(Batch& batch);
+
+  PackContext& context_;
+  ArchiveWriter& writer_;
+  BatchEncoder encoder_;
+  LeaderRepair leaders_;
+  uint64_t bytes_read_ = 0;
+};
+
+}  // namespace harc
