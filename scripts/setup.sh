@@ -13,7 +13,7 @@ build_packages=(
 
 # Programs that tests compare harc with, or run it under. A test skips if its program is absent.
 # shellcheck disable=SC2034
-test_packages=(acl age attr fish fpart git groff-base parallel python3 rsync zsh)
+test_packages=(acl age attr fish fpart git groff-base parallel procps python3 rsync zsh)
 
 say() {
   printf '%s\n' "$*" >&2

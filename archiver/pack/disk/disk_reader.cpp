@@ -23,6 +23,7 @@ std::unique_ptr<SourceFile> DiskReader::open(const Task& task, Entry& row) {
   row.uid = reproducible ? 0 : ::geteuid();
   row.gid = reproducible ? 0 : ::getegid();
   row.mtime = options_.time.value_or(reproducible ? format::Time{} : started_);
+  if (auto command = waiting_.extract(task.found.start)) return std::move(command.mapped());
   return std::make_unique<StreamFile>(*task.found.start);
 }
 

@@ -3,6 +3,8 @@
 
 #include <sys/types.h>
 
+#include <map>
+
 #include "archiver/pack/entry_source.h"
 #include "archiver/scan/sources.h"
 
@@ -11,7 +13,8 @@ namespace harc {
 // Every failure ends the run: half a database dump is no backup.
 class StreamFile final : public SourceFile {
  public:
-  explicit StreamFile(const SourceRoot& start);
+  // With `waits`, a command gets its process now, and runs only at the first read.
+  explicit StreamFile(const SourceRoot& start, bool waits = false);
   StreamFile(const StreamFile&) = delete;
   // Ends a command that is still running.
   ~StreamFile() override;
@@ -20,12 +23,15 @@ class StreamFile final : public SourceFile {
   void read(uint64_t offset, size_t length, Buffer& into) override;
 
  private:
-  void spawn(const std::string& command);
+  void spawn(const std::string& command, bool waits);
   void await_command();
 
   std::string name_;
   io::File input_;
+  io::File gate_;  // A line written to it lets the command run.
   pid_t child_ = 0;
 };
+
+using WaitingCommands = std::map<const SourceRoot*, std::unique_ptr<StreamFile>>;
 
 }  // namespace harc

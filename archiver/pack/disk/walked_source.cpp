@@ -2,6 +2,7 @@
 
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
+#include "archiver/fs/remote.h"
 #include "archiver/pack/disk/disk_reader.h"
 #include "archiver/run/threads.h"
 #include "archiver/scan/entry_row.h"
@@ -15,7 +16,14 @@ WalkedSource::WalkedSource(const PackOptions& options, Report& report)
       started_(current_time()),
       sources_(resolve_sources(options.source)),
       walker_(sources_, report),
-      links_(options.archive == "-" ? "" : folder_of(options.archive)) {}
+      links_(options.archive == "-" ? "" : folder_of(options.archive)) {
+  // A new process closes its copy of each descriptor, and rclone's mount takes any close for the
+  // end of the file. So there, the processes are made before the archive is.
+  for (const SourceRoot& start : sources_.starts) {
+    if (start.command && !options.dry_run && is_remote(folder_of(options.archive)))
+      waiting_[&start] = std::make_unique<StreamFile>(start, true);
+  }
+}
 
 std::vector<std::string> WalkedSource::stored_roots() const {
   std::vector<std::string> paths;
@@ -62,7 +70,7 @@ void WalkedSource::estimate_total(const std::stop_token& stop) const {
 }
 
 std::unique_ptr<EntryReader> WalkedSource::new_reader() const {
-  return std::make_unique<DiskReader>(options_, started_);
+  return std::make_unique<DiskReader>(options_, started_, waiting_);
 }
 
 void WalkedSource::note_written(const Task& task, const format::Entry& last_row) const {

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "archiver/fs/owners.h"
+#include "archiver/pack/disk/stream_file.h"
 #include "archiver/pack/entry_source.h"
 #include "archiver/pack/pack.h"
 #include "archiver/scan/link_finder.h"
@@ -36,6 +37,7 @@ class WalkedSource final : public EntrySource {
   Walker walker_;
   LinkFinder links_;
   Owners owners_;
+  mutable WaitingCommands waiting_;  // For the reader that the planner has.
   bool has_begun_ = false;
   std::jthread estimate_;
 };

@@ -1,7 +1,6 @@
 // Publishing, sweeping and pruning in a folder that behaves as NFS, SMB or a FUSE mount does. Each
 // hook models what the real driver does; scripts/test-file-systems runs the real ones.
 #include <fcntl.h>
-
 #include <sys/file.h>
 
 #include <fstream>
@@ -90,6 +89,22 @@ TEST_F(RemoteFolder, NothingHoldsTheTargetOpenWhenItIsReplaced) {
     EXPECT_EQ(pack_under(on_a_share(as_on_smb), options), "");
     EXPECT_EQ(must("ls -A b; harc cat b/a src/a"), "a\nnew\n");
   }
+}
+
+TEST_F(RemoteFolder, CommandsGetTheirProcessesBeforeTheArchiveIsOpenAndStillRunInTurn) {
+  PackOptions options = pack_options("b/a");
+  const std::string log = folder / "log";
+  options.source.streams = {{"1", "sleep 0.1; echo first >>" + log + "; cat; echo one"},
+                            {"2", "cat " + log}};
+  std::string children;
+  const auto watch = [&](io::Call call, int, std::string_view name) {
+    if (call == io::Call::open && name.find(".partial-") != std::string::npos && children.empty())
+      children = run({"pgrep", "-cP", std::to_string(::getpid()), "^sh$"}).out;
+    return io::Fault{};
+  };
+  EXPECT_EQ(pack_under(on_a_share(watch), options), "");
+  EXPECT_EQ(children, "2\n");
+  EXPECT_EQ(must("harc cat b/a 1; harc cat b/a 2"), "one\nfirst\n");
 }
 
 TEST_F(RemoteFolder, AFinishedArchiveStaysIfTheRenameHasCostTheOldOne) {
