@@ -33,6 +33,11 @@ function(harc_configure_target target)
                                            $<$<BOOL:${HARC_WERROR}>:-Werror>)
   # g++ 12 sees an overlap in every "literal" + std::string (GCC bug 105329).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # In `T x = a; try { x = f(); } catch (...) {}`, g++ 12.2 drops the first store, although f may
+  # throw, and leaves rubbish in x. The codecs catch nothing, so they keep that optimisation.
+  if(NOT target STREQUAL harc_core)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-dse>)
+  endif()
 endfunction()
 
 # Compiles the sources of each folder as one unit, so a private name must be unique in its folder.
