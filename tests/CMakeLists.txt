@@ -28,6 +28,7 @@ set_source_files_properties(support/process.cpp PROPERTIES COMPILE_DEFINITIONS
 gtest_discover_tests(archiver_tests DISCOVERY_MODE PRE_TEST)
 
 add_subdirectory(compatibility)
+add_subdirectory(cross)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_BUILD_TYPE STREQUAL "Sanitize")
   add_subdirectory(fuzz)
 endif()

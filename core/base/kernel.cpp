@@ -13,7 +13,8 @@
 namespace harc {
 
 std::string_view kernel_name(Kernel kernel) {
-  constexpr std::array<std::string_view, kAllKernels.size()> kNames{"portable", "avx2", "avx512"};
+  constexpr std::array<std::string_view, kAllKernels.size()> kNames{"portable", "avx2", "avx512",
+                                                                    "neon"};
   return kNames[static_cast<size_t>(kernel)];
 }
 
@@ -36,11 +37,14 @@ bool cpu_supports(Kernel kernel) {
   const bool avx2 = lzcnt && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                     __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
   if (kernel == Kernel::avx2) return avx2;
-  return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
-         __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("gfni") &&
-         __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
-         __builtin_cpu_supports("avx512bitalg") && __builtin_cpu_supports("avx512vpopcntdq");
+  return kernel == Kernel::avx512 && avx2 && __builtin_cpu_supports("avx512f") &&
+         __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512cd") &&
+         __builtin_cpu_supports("gfni") && __builtin_cpu_supports("avx512vbmi") &&
+         __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512bitalg") &&
+         __builtin_cpu_supports("avx512vpopcntdq");
+#elif defined(__aarch64__)
+  return kernel == Kernel::neon;  // Linux on 64-bit ARM requires it
 #else
   return false;
 #endif
@@ -51,12 +55,14 @@ namespace {
 Kernel choose_kernel() {
   const char* forced = std::getenv("HARC_KERNEL");
   if (forced == nullptr || *forced == '\0') {
-    if (cpu_supports(Kernel::avx512)) return Kernel::avx512;
-    return cpu_supports(Kernel::avx2) ? Kernel::avx2 : Kernel::portable;
+    for (const Kernel kernel : {Kernel::avx512, Kernel::avx2, Kernel::neon}) {
+      if (cpu_supports(kernel)) return kernel;
+    }
+    return Kernel::portable;
   }
   const std::string setting = "HARC_KERNEL=" + escape(forced);
   const std::optional<Kernel> kernel = kernel_named(forced);
-  if (!kernel) throw Error(Error::Kind::usage, setting + ": choose portable, avx2 or avx512");
+  if (!kernel) throw Error(Error::Kind::usage, setting + ": choose portable, avx2, avx512 or neon");
   if (!cpu_supports(*kernel)) {
     throw Error(Error::Kind::failed, setting + ": this CPU lacks the instructions of that kernel");
   }

@@ -7,9 +7,10 @@
 
 namespace harc {
 
-enum class Kernel { portable, avx2, avx512 };
+enum class Kernel { portable, avx2, avx512, neon };
 
-inline constexpr std::array kAllKernels{Kernel::portable, Kernel::avx2, Kernel::avx512};
+inline constexpr std::array kAllKernels{Kernel::portable, Kernel::avx2, Kernel::avx512,
+                                        Kernel::neon};
 
 std::string_view kernel_name(Kernel kernel);
 std::optional<Kernel> kernel_named(std::string_view name);

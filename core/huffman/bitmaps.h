@@ -15,6 +15,7 @@ struct Routines;
 struct BitmapScratch {
   static constexpr size_t kBytes = kPieceBytes + 2 * kVectorBytes * (kMaxCodeBits + 1);
 
+  alignas(kVectorBytes) std::array<uint8_t, kVectorBytes> margin;  // a merge reads before a list
   alignas(kVectorBytes) std::array<uint8_t, kBytes> first;
   alignas(kVectorBytes) std::array<uint8_t, kBytes> second;
 };

@@ -78,16 +78,13 @@ class SectionWriter {
   uint8_t* write_cheapest(std::span<const Preset> presets) {
     if (section_.noise) return write_stored();
     if (section_.counts[in_[0]] == in_.size()) return write_run();
-    size_t best_bits = most_bits_worth_coding(in_.size());
-    size_t best_preset = presets.size();
-    for (size_t i = 0; i < presets.size(); ++i) {
-      const size_t bits = kPresetBits + routines_.coded_bits(section_.counts, presets[i].lengths());
-      best_preset = bits < best_bits ? i : best_preset;
-      best_bits = std::min(bits, best_bits);
-    }
+    const size_t most_bits = most_bits_worth_coding(in_.size());
+    const PresetChoice preset =
+        presets.empty() ? PresetChoice{} : routines_.choose_preset(section_.counts, presets);
+    const size_t best_bits = std::min(most_bits, kPresetBits + preset.bits);
     uint8_t* end = section_.estimate.total_bits() < best_bits ? try_own_code(best_bits) : nullptr;
-    if (end == nullptr && best_preset < presets.size()) {
-      end = write_preset(presets[best_preset], best_preset);
+    if (end == nullptr && best_bits < most_bits) {
+      end = write_preset(presets[preset.index], preset.index);
     }
     // Padding and lane sizes can use up a small saving.
     return end != nullptr && end <= out_ + in_.size() ? end : write_stored();

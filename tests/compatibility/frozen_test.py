@@ -89,6 +89,9 @@ class Frozen(harness.Case):
     def test_restore_with_the_avx512_kernel(self):
         self.check_kernel("avx512")
 
+    def test_restore_with_the_neon_kernel(self):
+        self.check_kernel("neon")
+
     def test_restore_from_a_pipe_with_owners_devices_and_attributes(self):
         self.privileged_tree(self.folder / "probe")
         if os.listxattr(self.folder):

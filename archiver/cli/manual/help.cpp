@@ -110,7 +110,7 @@ std::vector<Definition> describe_statuses() {
 std::vector<Definition> describe_environment() {
   return {
       {"HARC_ERROR_FD", "A descriptor that also gets the message of an error that ends the run"},
-      {"HARC_KERNEL", "Force the CPU kernel: portable, avx2 or avx512"},
+      {"HARC_KERNEL", "Force the CPU kernel: portable, avx2, avx512 or neon"},
       {"NO_COLOR", "If set and not empty, print no colours"},
   };
 }

@@ -31,12 +31,6 @@ HARC_AVX512 __m512i repeat(size_t byte) {
   return _mm512_set1_epi8(static_cast<char>(byte));
 }
 
-constexpr auto kAllSymbols = [] {
-  std::array<uint8_t, kSymbolCount> symbols{};
-  for (size_t i = 0; i < kSymbolCount; ++i) symbols[i] = static_cast<uint8_t>(i);
-  return symbols;
-}();
-
 HARC_AVX512 CodeLengths optimal_lengths(const Counts& counts) {
   constexpr size_t kWidth = 16;
   alignas(kVectorBytes) std::array<int32_t, kSymbolCount + 2 * kWidth> keys;
@@ -205,6 +199,8 @@ const Routines avx512_routines{
     .count = count_with_avx512,
     .sum_counts = with_avx512<plain::sum_counts>,
     .coded_bits = with_avx512<plain::coded_bits>,
+    .choose_preset =
+        plain::choose_preset<with_avx512<plain::coded_bits, const Counts&, const CodeLengths&>>,
     .optimal_lengths = optimal_lengths,
     .group_by_length = group_by_length,
     .sort_symbols = sort_symbols,

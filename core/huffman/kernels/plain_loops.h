@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/huffman/huffman.h"
 #include "core/huffman/kernels/routines.h"
 
 namespace harc::huffman::plain {
@@ -54,6 +55,15 @@ HARC_INLINE size_t coded_bits(const Counts& counts, const CodeLengths& lengths) 
   return wordless != 0 ? kImpossibleBits : bits;
 }
 
+template <auto CodedBits>
+PresetChoice choose_preset(const Counts& counts, std::span<const Preset> presets) {
+  PresetChoice choice;
+  for (size_t i = 0; i < presets.size(); ++i) {
+    choice.consider(i, CodedBits(counts, presets[i].lengths()));
+  }
+  return choice;
+}
+
 HARC_INLINE Code sort_symbols(const LengthSets& sets) {
   Code code;
   code.starts[0] = 0;
@@ -68,6 +78,20 @@ HARC_INLINE Code sort_symbols(const LengthSets& sets) {
   }
   code.starts.back() = size;
   return code;
+}
+
+inline uint64_t extract_bits(uint64_t bits, uint64_t places) {
+  uint64_t result = 0;
+  for (unsigned i = 0; places != 0; places &= places - 1, ++i) {
+    result |= static_cast<uint64_t>((bits & places & -places) != 0) << i;
+  }
+  return result;
+}
+
+inline uint64_t deposit_bits(uint64_t bits, uint64_t places) {
+  uint64_t result = 0;
+  for (; places != 0; places &= places - 1, bits >>= 1) result |= places & -places & -(bits & 1);
+  return result;
 }
 
 // `Extract` gathers the bits of its first argument that the second selects.

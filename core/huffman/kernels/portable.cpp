@@ -16,20 +16,6 @@ LengthSets group_by_length(const CodeLengths& lengths) {
   return sets;
 }
 
-uint64_t extract_bits(uint64_t bits, uint64_t places) {
-  uint64_t result = 0;
-  for (unsigned i = 0; places != 0; places &= places - 1, ++i) {
-    result |= static_cast<uint64_t>((bits & places & -places) != 0) << i;
-  }
-  return result;
-}
-
-uint64_t deposit_bits(uint64_t bits, uint64_t places) {
-  uint64_t result = 0;
-  for (; places != 0; places &= places - 1, bits >>= 1) result |= places & -places & -(bits & 1);
-  return result;
-}
-
 void translate(const uint8_t* in, size_t count, const uint8_t* table, uint8_t* out) {
   for (size_t done = 0; done < count; done += 8) {
     for (size_t i = 0; i < 8; ++i) out[done + i] = table[in[done + i]];
@@ -151,11 +137,12 @@ const Routines portable_routines{
     .count = plain::count,
     .sum_counts = plain::sum_counts,
     .coded_bits = plain::coded_bits,
+    .choose_preset = plain::choose_preset<plain::coded_bits>,
     .optimal_lengths = PackageMerge<int32_t, 4>::optimal_lengths,
     .group_by_length = group_by_length,
     .sort_symbols = plain::sort_symbols,
-    .write_subset = plain::write_subset<extract_bits>,
-    .read_subset = plain::read_subset<deposit_bits>,
+    .write_subset = plain::write_subset<plain::extract_bits>,
+    .read_subset = plain::read_subset<plain::deposit_bits>,
     .write_lanes = write_lanes,
     .make_lookup_table = make_lookup_table,
     .read_lanes = read_lanes,

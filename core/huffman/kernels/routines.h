@@ -1,5 +1,6 @@
 // The inner loops of the coder, which each kernel supplies. All kernels give the same results.
-// A routine may touch kVectorBytes past the end of each list or bitmap.
+// A routine may touch kVectorBytes past the end of each list or bitmap, and a merge may read as far
+// before its lists.
 #pragma once
 
 #include "core/base/kernel.h"
@@ -13,12 +14,27 @@
 
 namespace harc::huffman {
 
+class Preset;
+
+// The first of the presets under which the words take the fewest bits.
+struct PresetChoice {
+  // Has no branch, since the winner is unpredictable.
+  HARC_INLINE void consider(size_t other_index, size_t other_bits) {
+    index = other_bits < bits ? other_index : index;
+    bits = other_bits < bits ? other_bits : bits;
+  }
+
+  size_t index = 0;
+  size_t bits = kImpossibleBits;
+};
+
 struct Routines {
   // Choosing a code. The counts add up to at most kMaxBlockBytes.
   Counts (*count)(ByteView in);
   CountSums (*sum_counts)(const Counts& counts);
   // The bits that the words take, or kImpossibleBits if a symbol that occurs has none.
   size_t (*coded_bits)(const Counts& counts, const CodeLengths& lengths);
+  PresetChoice (*choose_preset)(const Counts& counts, std::span<const Preset> presets);
   CodeLengths (*optimal_lengths)(const Counts& counts);
   LengthSets (*group_by_length)(const CodeLengths& lengths);
   Code (*sort_symbols)(const LengthSets& sets);
@@ -60,6 +76,8 @@ extern const Routines portable_routines;
 #if defined(__x86_64__)
 extern const Routines avx2_routines;
 extern const Routines avx512_routines;
+#elif defined(__aarch64__)
+extern const Routines neon_routines;
 #endif
 
 }  // namespace harc::huffman

@@ -11,7 +11,7 @@
 #pragma GCC diagnostic pop
 
 #include "core/huffman/kernels/routines.h"
-#include "core/huffman/tree.h"
+#include "core/huffman/kernels/shuffles.h"
 
 namespace harc::huffman {
 
@@ -23,27 +23,14 @@ HARC_AVX2 inline uint64_t deposit_with_bmi2(uint64_t bits, uint64_t places) {
   return _pdep_u64(bits, places);
 }
 
-// A byte shuffle for each leaf size. Byte i of the one for `bits` is source(bits, i).
-template <size_t Bytes, typename Source>
-constexpr auto shuffles_by_leaf_bits(Source source) {
-  std::array<std::array<uint8_t, Bytes>, kMaxLeafBits + 1> shuffles{};
-  for (size_t bits = 1; bits <= kMaxLeafBits; ++bits) {
-    for (size_t i = 0; i < Bytes; ++i) shuffles[bits][i] = static_cast<uint8_t>(source(bits, i));
-  }
-  return shuffles;
-}
-
-// Joins the low `bits` bytes of each 64-bit lane.
-inline constexpr auto kJoinLanes = shuffles_by_leaf_bits<kVectorBytes>(
-    [](size_t bits, size_t i) { return i / bits * 8 + i % bits; });
-
 // Stores the bytes that `selected` marks at `end`, then rubbish, and returns the new end.
 HARC_AVX512 inline uint8_t* append_selected(uint8_t* end, uint64_t selected, __m512i bytes) {
   _mm512_storeu_si512(end, _mm512_mask_compress_epi8(bytes, selected, bytes));
   return end + std::popcount(selected);
 }
 
-// Has a file of its own, avx512_counting.cpp.
+// These have files of their own, avx2_counting.cpp and avx512_counting.cpp.
+HARC_AVX2 Counts count_with_avx2(ByteView in);
 HARC_AVX512 Counts count_with_avx512(ByteView in);
 
 }  // namespace harc::huffman

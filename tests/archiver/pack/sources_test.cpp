@@ -113,7 +113,7 @@ TEST_F(SameBytes, ComeFromAnyThreadCountKernelAndOutput) {
   tree.push_back({.path = "large", .content = prose(1, 2 * kMiB + 1)});
   build_tree(src, tree);
   std::vector<std::string> variants{"harc -j16"};
-  for (const std::string kernel : {"portable", "avx2", "avx512"}) {
+  for (const std::string kernel : {"portable", "avx2", "avx512", "neon"}) {
     const std::string program = "HARC_KERNEL=" + kernel + " harc";
     if (shell(program + " --version").status == 0) variants.push_back(program + " -j3");
   }
