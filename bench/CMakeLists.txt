@@ -14,3 +14,8 @@ foreach(tool lz_payload lz_train)
   harc_configure_target(${tool})
   target_link_libraries(${tool} PRIVATE harc_core)
 endforeach()
+
+pkg_check_modules(fuse_for_bench REQUIRED IMPORTED_TARGET fuse3)
+add_executable(slow_fs tools/slow_fs.cpp)
+harc_configure_target(slow_fs)
+target_link_libraries(slow_fs PRIVATE PkgConfig::fuse_for_bench)

@@ -32,7 +32,11 @@ ByteView PieceReader::decode(const format::Extent& extent, ByteView stored) {
   Buffer& scratch = is_shared ? shared_[0].bytes : block_;
   scratch.clear();
   scratch.resize(is_shared ? extent.block.shared_bytes : extent.bytes_in_block());
-  const ByteView block = decoder_.decode_block(stored, extent.checksum_seed(), scratch.span());
+  const auto decode_with = [&](format::BlockDecoder& decoder) {
+    return decoder.decode_block(stored, extent.checksum_seed(), scratch.span());
+  };
+  const ByteView block =
+      decoders_ != nullptr ? decoders_->use(decode_with) : decode_with(own_decoder_);
   if (is_shared) {
     if (block.data() != scratch.data()) std::ranges::copy(block, scratch.data());
     shared_[0].address = extent.block;

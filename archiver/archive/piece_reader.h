@@ -3,14 +3,19 @@
 #pragma once
 
 #include "archiver/archive/block_reader.h"
+#include "archiver/run/tool_pool.h"
 
 namespace harc {
+
+using Decoders = ToolPool<format::BlockDecoder>;
 
 // One for each thread. A result is valid until the next call, and has slack behind it. Damage
 // throws Error::Kind::damaged.
 class PieceReader {
  public:
-  explicit PieceReader(const Archive& archive) : blocks_(archive) {}
+  // Where there are more readers than the run may use CPUs, they take turns at some `decoders`.
+  explicit PieceReader(const Archive& archive, Decoders* decoders = nullptr)
+      : blocks_(archive), decoders_(decoders) {}
   // For extents that all point into bases.
   explicit PieceReader(Bases& bases) : blocks_(bases) {}
 
@@ -32,7 +37,8 @@ class PieceReader {
   std::optional<ByteView> checked_piece(const format::Extent& extent, ByteView block);
 
   BlockReader blocks_;
-  format::BlockDecoder decoder_{default_kernel()};
+  Decoders* decoders_ = nullptr;
+  format::BlockDecoder own_decoder_{default_kernel()};
   Buffer block_;
   Buffer with_gaps_;
   // The most recent first. An increment's neighbouring files come from the solid blocks of a few

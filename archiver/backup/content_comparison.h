@@ -39,7 +39,8 @@ class PiecesToCompare {
 // One for each thread.
 class PieceComparer {
  public:
-  explicit PieceComparer(const Archive& archive) : archive_(archive), pieces_(archive) {}
+  PieceComparer(const Archive& archive, Decoders* decoders)
+      : archive_(archive), pieces_(archive, decoders) {}
 
   // Hashes decide only where the stored bytes are not at hand. Throws io::SystemError.
   ContentVerdict compare(const FileContent& file, const StoredPiece& piece);

@@ -41,7 +41,7 @@ struct DiskJob {
 };
 
 struct DiskWorker {
-  explicit DiskWorker(const Archive& archive) : comparer(archive) {}
+  DiskWorker(const Archive& archive, Decoders* decoders) : comparer(archive, decoders) {}
 
   SourceCursor cursor;
   PieceComparer comparer;
@@ -102,6 +102,8 @@ class DiskComparison {
     }
     return job.large_file || !job.pairs.empty();
   }
+
+  Storage storage() const { return walker_.storage(); }
 
   static void work(DiskJob& job, DiskWorker& worker) {
     for (Pair& pair : job.pairs) examine_pair(pair, worker);
@@ -219,14 +221,16 @@ class DiskComparison {
 void compare_with_disk(StoredTree& stored, const Sources& sources, size_t threads, Report& report,
                        const DifferenceVisitor& visit) {
   DiskComparison comparison(stored, sources, report, visit);
-  std::vector<DiskJob> jobs(token_count(threads));
+  const Width width(threads, 4 * kMaxBlockBytes, [&] { return comparison.storage(); });
+  Decoders decoders(threads, default_kernel());
+  std::vector<DiskJob> jobs(width.tokens());
   std::deque<DiskWorker> workers;
-  while (workers.size() < threads) workers.emplace_back(stored.archive());
-  run_pipeline(threads, {[&](size_t token) { return comparison.plan(jobs[token]); },
-                         [&](size_t token, size_t worker) {
-                           DiskComparison::work(jobs[token], workers[worker]);
-                         },
-                         [&](size_t token) { comparison.commit(jobs[token]); }});
+  while (workers.size() < width.workers) workers.emplace_back(stored.archive(), &decoders);
+  run_pipeline(width, {[&](size_t token) { return comparison.plan(jobs[token]); },
+                       [&](size_t token, size_t worker) {
+                         DiskComparison::work(jobs[token], workers[worker]);
+                       },
+                       [&](size_t token) { comparison.commit(jobs[token]); }});
 }
 
 }  // namespace harc

@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "archiver/fs/storage.h"
 #include "archiver/pack/task.h"
 #include "archiver/write/output.h"
 #include "core/base/buffer.h"
@@ -55,6 +56,9 @@ class EntrySource {
 
   // The entries in the archive's order, for one thread at a time.
   virtual std::optional<Task> next() = 0;
+  // What the next entries will probably be read from. For the thread that calls next().
+  virtual Storage storage() const { return Storage::memory; }
+
   // These two are for any thread.
   virtual std::unique_ptr<EntryReader> new_reader() const = 0;
   virtual void name_owners_in(format::Page& page) = 0;

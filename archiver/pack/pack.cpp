@@ -55,15 +55,17 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t th
     return task;
   };
   Batcher batcher(context, feed, false);
-  std::vector<Batch> batches(token_count(threads));
+  // A worker holds a file and a solid block, and its tokens hold blocks.
+  const Width width(threads, (context.options.solid ? 4 : 3) * kMaxBlockBytes,
+                    [&] { return context.source.storage(); });
+  std::vector<Batch> batches(width.tokens());
   std::deque<BatchEncoder> encoders;
-  while (encoders.size() < threads) encoders.emplace_back(context);
+  while (encoders.size() < width.workers) encoders.emplace_back(context);
   Committer committer(context, writer);
-
   const Stats stats = run_pipeline(
-      threads, {[&](size_t token) { return batcher.fill(batches[token]); },
-                [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
-                [&](size_t token) { committer.commit(batches[token]); }});
+      width, {[&](size_t token) { return batcher.fill(batches[token]); },
+              [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
+              [&](size_t token) { committer.commit(batches[token]); }});
   return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 
@@ -124,7 +126,8 @@ PackResult pack(const PackOptions& options, Report& report) {
 
 PackResult pack_entries(EntrySource& source, const PackOptions& options, Report& report) {
   const size_t threads = choose_threads(options.threads);
-  PackContext context{options, report, source};
+  ToolPool<format::BlockEncoder> encoders(threads, default_kernel(), options.level);
+  PackContext context{options, report, source, encoders};
   const Target target = examine_target(options.archive, options.force);
   if (options.verify && target.in_place)
     throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);

@@ -35,4 +35,13 @@ bool Slicer::fill(std::vector<Slice>& job) {
   return !job.empty();
 }
 
+Width width_for_reading(const Archive& archive, size_t threads, Storage other) {
+  // A worker holds a stored block and its content. The tokens of a pipe hold their segments too,
+  // and an increment may keep several solid blocks.
+  const size_t blocks =
+      2 + (archive.is_seekable() ? 0 : 2) + (archive.summary().bases.empty() ? 0 : 3);
+  return {threads, blocks * kMaxBlockBytes + kMaxBlockBytes / 2,
+          [storage = std::max(storage_of(archive.file().descriptor()), other)] { return storage; }};
+}
+
 }  // namespace harc

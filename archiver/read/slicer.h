@@ -4,7 +4,9 @@
 
 #include <functional>
 
+#include "archiver/archive/archive.h"
 #include "archiver/archive/segment.h"
+#include "archiver/run/width.h"
 
 namespace harc {
 
@@ -37,6 +39,9 @@ struct Slice {
 inline Slice whole_row(const Row& row) {
   return {row, row.entry->extents, row.entry->start, row.entry->start == 0, !row.entry->continues};
 }
+
+// For a run that works through such jobs, and also uses the storage `other`.
+Width width_for_reading(const Archive& archive, size_t threads, Storage other);
 
 class Slicer {
  public:

@@ -56,9 +56,11 @@ VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Repo
   if (cursor.summary().totals) report.bytes_total = cursor.summary().totals->bytes;
   SelectedRows rows(cursor, {}, nullptr, report);
   Slicer slicer([&] { return rows.next(); });
-  std::vector<CheckedSlices> jobs(token_count(threads));
+  const Width width = width_for_reading(*cursor.archive(), threads, Storage::memory);
+  Decoders decoders(threads, default_kernel());
+  std::vector<CheckedSlices> jobs(width.tokens());
   std::deque<PieceReader> workers;
-  while (workers.size() < threads) workers.emplace_back(*cursor.archive());
+  while (workers.size() < width.workers) workers.emplace_back(*cursor.archive(), &decoders);
   Tally tally(report);
 
   const auto check = [&](size_t token, size_t worker) {
@@ -78,7 +80,7 @@ VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Repo
     job.slices.clear();
   };
   const Stats stats = run_pipeline(
-      threads, {[&](size_t token) { return slicer.fill(jobs[token].slices); }, check, count});
+      width, {[&](size_t token) { return slicer.fill(jobs[token].slices); }, check, count});
   tally.result.stats = stats;
   return tally.result;
 }

@@ -5,7 +5,6 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <atomic>
-#include <ctime>
 #include <utility>
 #include <vector>
 
@@ -23,25 +22,36 @@ HandOff to_caller;
 HandOff from_planner;
 HandOff to_planner;
 
-// Books the CPU time of each stage. Work that a plan shares out counts as parallel.
+// Books the CPU time of each stage. Work that a plan shares out counts as parallel. A run is cut
+// into stretches, each with one number of workers: oneTBB cannot change the number of tokens.
 class TimedStages {
  public:
-  TimedStages(size_t threads, const Stages& stages) : threads_(threads), stages_(stages) {}
+  TimedStages(const Width& width, const Stages& stages)
+      : threads_(width.threads), stages_(stages), governor_(width) {}
 
   static thread_local TimedStages* planning;
 
+  // False when the plan stage has nothing left.
+  bool start_stretch() {
+    if (!is_finished_) workers_ = governor_.workers(clock_seconds());
+    return !is_finished_;
+  }
+
+  Sharing sharing() const { return {workers_, workers_ > threads_}; }
+
+  // False at the end of the stretch.
   bool plan(size_t token) {
+    if (governor_.workers(clock_seconds()) != workers_) return false;
     struct Scope {
       TimedStages* outer;
       ~Scope() { planning = outer; }
     } scope{std::exchange(planning, this)};
-    bool planned = false;
-    timed(plan_, [&] { planned = stages_.plan(token); });
-    return planned;
+    timed(plan_, [&] { is_finished_ = !stages_.plan(token); });
+    return !is_finished_;
   }
 
   void work(size_t token, size_t worker) {
-    timed(parallel_, [&] { stages_.work(token, worker); });
+    in_parallel([&] { stages_.work(token, worker); });
   }
 
   void commit(size_t token) {
@@ -49,9 +59,9 @@ class TimedStages {
   }
 
   void share_out(size_t count, const std::function<void(size_t)>& part) {
-    const auto run_part = [&](size_t i) { timed(parallel_, [&] { part(i); }); };
+    const auto run_part = [&](size_t i) { in_parallel([&] { part(i); }); };
     timed(shared_by_plan_, [&] {
-      if (threads_ == 1) {
+      if (workers_ == 1) {
         for (size_t i = 0; i < count; ++i) run_part(i);
       } else {
         // Without isolation, the planner could take up a whole token while it waits here.
@@ -75,8 +85,20 @@ class TimedStages {
     account.fetch_add(thread_cpu_seconds() - start, std::memory_order_relaxed);
   }
 
+  template <typename Work>
+  void in_parallel(Work run) {
+    const EffortMeter meter;
+    run();
+    const Effort effort = meter.so_far();
+    parallel_.fetch_add(effort.computing, std::memory_order_relaxed);
+    governor_.note(effort);
+  }
+
   size_t threads_;
   const Stages& stages_;
+  Governor governor_;
+  size_t workers_ = 0;
+  bool is_finished_ = false;
   std::atomic<double> plan_ = 0;
   std::atomic<double> shared_by_plan_ = 0;
   std::atomic<double> parallel_ = 0;
@@ -85,15 +107,14 @@ class TimedStages {
 
 thread_local TimedStages* TimedStages::planning = nullptr;
 
-void run_on_threads(size_t threads, TimedStages& stages) {
-  const size_t tokens = token_count(threads);
+void run_on_threads(size_t workers, size_t tokens, TimedStages& stages) {
   size_t planned = 0;
   size_t committed = 0;
   bool exhausted = false;
   HandOff planner;
   HandOff committer;
   std::vector<HandOff> of_token(tokens);
-  std::vector<HandOff> of_worker(threads);
+  std::vector<HandOff> of_worker(workers);
   // Tokens leave in the order in which they enter, so their numbers can simply go round.
   const auto plan = [&](tbb::flow_control& control) {
     const Turn lent(from_caller, to_caller);
@@ -123,7 +144,7 @@ void run_on_threads(size_t threads, TimedStages& stages) {
     stages.commit(token);
     ++committed;
   };
-  ThreadPool(threads).execute([&] {
+  ThreadPool(workers).execute([&] {
     const Lending lending(from_caller, to_caller);
     tbb::parallel_pipeline(
         tokens, tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, plan) &
@@ -136,11 +157,13 @@ void run_on_threads(size_t threads, TimedStages& stages) {
 
 }  // namespace
 
-Stats run_pipeline(size_t threads, const Stages& stages) {
-  TimedStages timed(threads, stages);
-  if (threads > 1) {
-    run_on_threads(threads, timed);
-  } else {
+Stats run_pipeline(const Width& width, const Stages& stages) {
+  TimedStages timed(width, stages);
+  while (timed.start_stretch()) {
+    if (const size_t workers = timed.sharing().workers; workers > 1) {
+      run_on_threads(workers, width.tokens_for(workers), timed);
+      continue;
+    }
     while (timed.plan(0)) {
       timed.work(0, 0);
       timed.commit(0);
@@ -154,10 +177,8 @@ void share_out(size_t count, const std::function<void(size_t)>& work) {
   for (size_t i = 0; i < count; ++i) work(i);
 }
 
-double thread_cpu_seconds() {
-  timespec time{};
-  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
+Sharing sharing() {
+  return TimedStages::planning != nullptr ? TimedStages::planning->sharing() : Sharing{};
 }
 
 }  // namespace harc

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "archiver/run/stats.h"
+#include "archiver/run/width.h"
 
 namespace harc {
 
@@ -15,19 +16,19 @@ struct Stages {
   std::function<void(size_t token)> commit;
 };
 
-// Tokens are numbered below this, and workers below `threads`. More tokens ride out a slow one
-// better, and cost up to a block of memory each.
-inline size_t token_count(size_t threads) {
-  return threads == 1 ? 1 : 4 * threads;
-}
-
-// Returns only if every token was committed.
-Stats run_pipeline(size_t threads, const Stages& stages);
+// Tokens are numbered below width.tokens(), and workers below width.workers. Returns only if every
+// token was committed.
+Stats run_pipeline(const Width& width, const Stages& stages);
 
 // Lets a plan stage hand work(0) to work(count - 1) to threads that are idle. Outside a pipeline
 // it is a plain loop.
 void share_out(size_t count, const std::function<void(size_t)>& work);
 
-double thread_cpu_seconds();
+// How many threads share_out() has here, and whether some are there only to wait.
+struct Sharing {
+  size_t workers = 1;
+  bool hides_latency = false;
+};
+Sharing sharing();
 
 }  // namespace harc

@@ -1,6 +1,8 @@
 // The sorted names of one directory, packed tightly enough for millions.
 #pragma once
 
+#include <dirent.h>
+
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -19,6 +21,16 @@ class DirectoryListing {
   std::string_view name() const { return text_of(names_[next_]); }
   uint8_t type() const { return names_[next_].type; }  // A DT_ value.
   void advance() { ++next_; }
+
+  size_t size() const { return names_.size(); }
+
+  // Calls visit(name) for the names from here on that are listed as folders, until it gives false.
+  template <typename Visit>
+  void for_folders_left(Visit visit) const {
+    for (size_t i = next_; i < names_.size(); ++i) {
+      if (names_[i].type == DT_DIR && !visit(text_of(names_[i]))) return;
+    }
+  }
 
  private:
   struct Name {

@@ -20,6 +20,9 @@ using Reason = format::Stop::Reason;
 constexpr size_t kWindowEntries = 512;
 constexpr size_t kWindowPathBytes = size_t{4} << 20;
 constexpr size_t kEntriesPerShare = 64;
+constexpr size_t kEntriesPerSlowShare = 8;
+
+constexpr std::string_view kOption = "--one-file-system";
 
 void give_up(WalkedEntry& found, const io::SystemError& error) {
   found.status = status_after(error);
@@ -58,6 +61,14 @@ bool is_named_source(const WalkedEntry& found) {
 
 }  // namespace
 
+Walker::Walker(const Sources& sources, Report& report)
+    : sources_(sources), report_(report), look_ahead_([this](const WalkedEntry& folder) {
+        return excluding_rule(folder, true) == nullptr;
+      }) {
+  if (!sources.starts.empty() && !sources.starts[0].root.empty())
+    storage_ = storage_of(sources.starts[0].root);
+}
+
 std::optional<WalkedEntry> Walker::next() {
   while (true) {
     if (walk_.next_in_window == walk_.window.size()) fill_window();
@@ -90,10 +101,11 @@ void Walker::fill_window() {
   while (window.size() < kWindowEntries && path_bytes < kWindowPathBytes && step()) {
     if (!window.empty()) path_bytes += window.back().path.size();
   }
-  share_out((window.size() + kEntriesPerShare - 1) / kEntriesPerShare, [&](size_t share) {
+  const size_t each = sharing().hides_latency ? kEntriesPerSlowShare : kEntriesPerShare;
+  share_out((window.size() + each - 1) / each, [&](size_t share) {
     SourceCursor cursor;
-    const size_t end = std::min(window.size(), (share + 1) * kEntriesPerShare);
-    for (size_t i = share * kEntriesPerShare; i < end; ++i) {
+    const size_t end = std::min(window.size(), (share + 1) * each);
+    for (size_t i = share * each; i < end; ++i) {
       if (!awaits_stat(window[i])) continue;
       examine(window[i], cursor);
       window[i].is_mislisted = S_ISDIR(window[i].stat.st_mode);
@@ -153,21 +165,43 @@ void Walker::take_child(std::string path) {
   Frame& frame = walk_.frames.back();
   const uint8_t type = frame.listing.type();
   const size_t name_bytes = frame.listing.name().size();
-  frame.listing.advance();
   WalkedEntry found{std::move(path), frame.start};
+  const bool is_examined = type == DT_DIR && take_from_look_ahead(found);
+  frame.listing.advance();
   // Only what is excluded whatever its type is left out on the listing's word.
   const bool excluded_as_leaf = excluding_rule(found, false) != nullptr;
   const bool needs_stat = excluded_as_leaf ? excluding_rule(found, true) == nullptr
                                            : type == DT_DIR || type == DT_UNKNOWN;
-  if (type == DT_DIR) found.stat.st_mode = S_IFDIR;
-  if (needs_stat && sources_.origin.one_file_system) examine_mount(found, frame.device);
-  if (needs_stat && found.mount == WalkedEntry::Mount::none) examine(found, cursor_);
+  if (type == DT_DIR && !is_examined) found.stat.st_mode = S_IFDIR;
+  if (needs_stat && !is_examined && sources_.origin.one_file_system)
+    examine_mount(found, frame.device);
+  if (needs_stat && !is_examined && found.mount == WalkedEntry::Mount::none)
+    examine(found, cursor_);
   if ((needs_stat || excluded_as_leaf) && is_excluded(found)) return;
   if (name_bytes > format::kMaxNameBytes) {
     throw Error(Error::Kind::failed,
                 "the name of " + quote(found.path) + " is past the limit of 4,096 bytes");
   }
   admit(std::move(found), frame.device);
+  listed_ahead_.reset();
+}
+
+// For the next name of the last frame. A cache is known only through its folder's descriptor.
+bool Walker::take_from_look_ahead(WalkedEntry& found) {
+  if (sources_.origin.exclude_caches || !suspended_.empty() ||
+      excluding_rule(found, true) != nullptr)
+    return false;
+  if (sharing().hides_latency && !look_ahead_.has_tried(found.path)) {
+    const Frame& frame = walk_.frames.back();
+    look_ahead_.fetch_below(
+        {walk_.directory.substr(0, frame.path_bytes), frame.start, {.st_dev = frame.device}},
+        frame.listing);
+  }
+  std::optional<LookAhead::Folder> folder = look_ahead_.take(found.path);
+  if (!folder) return false;
+  found.stat = folder->stat;
+  listed_ahead_ = std::move(folder->listing);
+  return true;
 }
 
 void Walker::take_mislisted(WalkedEntry directory) {
@@ -235,7 +269,6 @@ void Walker::admit(WalkedEntry found, dev_t parent_device) {
 }
 
 void Walker::enter(WalkedEntry& directory, dev_t parent_device) {
-  constexpr std::string_view kOption = "--one-file-system";
   if (directory.mount != WalkedEntry::Mount::none)
     return stop_at(directory, Reason::mount, kOption);
   if (directory.path.size() + 1 + format::kMaxNameBytes > format::kMaxPathBytes ||
@@ -245,27 +278,44 @@ void Walker::enter(WalkedEntry& directory, dev_t parent_device) {
     return;
   }
   const bool is_new_device = directory.stat.st_dev != parent_device;
-  const bool may_stop = is_new_device && sources_.origin.one_file_system;
   Frame frame{directory.start, directory.path.size(), directory.stat.st_dev};
+  if (!walk_.frames.empty()) frame.storage = walk_.frames.back().storage;
+  if (listed_ahead_) {
+    frame.listing = std::move(*listed_ahead_);
+  } else if (!list(directory, is_new_device, frame)) {
+    return;
+  }
+  storage_ = frame.storage;
+  walk_.directory = directory.path;
+  walk_.frames.push_back(std::move(frame));
+}
+
+// False if the folder is not to be entered.
+bool Walker::list(WalkedEntry& directory, bool is_new_device, Frame& frame) {
+  const bool may_stop = is_new_device && sources_.origin.one_file_system;
+  const auto stop = [&](Reason reason, std::string_view rule) {
+    stop_at(directory, reason, rule);
+    return false;
+  };
   try {
     const int parent = cursor_.directory_of(directory);
     if (may_stop && io::is_mount_point(parent, directory.name()).value_or(true))
-      return stop_at(directory, Reason::mount, kOption);
+      return stop(Reason::mount, kOption);
     const io::File file = io::open_to_read(parent, directory.name(), O_DIRECTORY);
-    if (may_stop && io::is_read_only_snapshot(file.get()))
-      return stop_at(directory, Reason::snapshot, kOption);
+    if (may_stop && io::is_read_only_snapshot(file.get())) return stop(Reason::snapshot, kOption);
     if (is_new_device && is_pseudo_file_system(file.get()))
-      return stop_at(directory, Reason::kernel_file_system, "a pseudo file system of the kernel");
+      return stop(Reason::kernel_file_system, "a pseudo file system of the kernel");
+    if (is_new_device || directory.path == directory.start->path)
+      frame.storage = storage_of(file.get());
     frame.listing.read(file.get());
     if (sources_.origin.exclude_caches && frame.listing.reduce_if_cache(file.get()))
       stop_at(directory, Reason::cache, "--exclude-caches");
   } catch (const io::SystemError& error) {
     give_up(directory, error);
-    if (directory.status == Status::vanished) return;
+    if (directory.status == Status::vanished) return false;
     directory.status = Status::incomplete;
   }
-  walk_.directory = directory.path;
-  walk_.frames.push_back(std::move(frame));
+  return true;
 }
 
 void Walker::stop_at(const WalkedEntry& directory, Reason reason, std::string_view rule) {

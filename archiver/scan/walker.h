@@ -3,19 +3,23 @@
 // No descriptor is held for a level of depth.
 #pragma once
 
+#include "archiver/fs/storage.h"
 #include "archiver/run/report.h"
 #include "archiver/scan/directory_listing.h"
+#include "archiver/scan/look_ahead.h"
 #include "archiver/scan/walked_entry.h"
 
 namespace harc {
 
 class Walker {
  public:
-  Walker(const Sources& sources, Report& report) : sources_(sources), report_(report) {}
+  Walker(const Sources& sources, Report& report);
 
   std::optional<WalkedEntry> next();
   // Where the walk has stopped short so far, in the archive's order.
   std::vector<format::Stop> stops() const;
+  // Of the folder that was entered last.
+  Storage storage() const { return storage_; }
 
  private:
   struct Frame {
@@ -23,6 +27,7 @@ class Walker {
     size_t path_bytes = 0;  // Its path is this much of the walk's `directory`.
     dev_t device = 0;
     DirectoryListing listing;
+    Storage storage = Storage::sequential;
   };
 
   struct Walk {
@@ -36,10 +41,12 @@ class Walker {
   bool step();
   void take_start(const SourceRoot& start);
   void take_child(std::string path);
+  bool take_from_look_ahead(WalkedEntry& found);
   void take_mislisted(WalkedEntry directory);
   void examine_mount(WalkedEntry& found, dev_t parent_device);
   void admit(WalkedEntry found, dev_t parent_device);
   void enter(WalkedEntry& directory, dev_t parent_device);
+  bool list(WalkedEntry& directory, bool is_new_device, Frame& frame);
   bool leads_back_up(const WalkedEntry& directory);
   void stop_at(const WalkedEntry& directory, format::Stop::Reason reason, std::string_view rule);
   const Rule* excluding_rule(const WalkedEntry& found, bool is_directory) const;
@@ -50,6 +57,9 @@ class Walker {
   const Sources& sources_;
   Report& report_;
   SourceCursor cursor_;
+  Storage storage_ = Storage::memory;
+  LookAhead look_ahead_;
+  std::optional<DirectoryListing> listed_ahead_;  // Of the folder that is being admitted.
   size_t next_start_ = 0;
   Walk walk_;
   // A listing's types are only hints. When a stat shows a directory after all, the walk has gone

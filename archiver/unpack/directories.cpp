@@ -3,6 +3,7 @@
 #include "archiver/fs/changes.h"
 #include "archiver/fs/names.h"
 #include "archiver/fs/remote.h"
+#include "archiver/run/pipeline.h"
 #include "archiver/unpack/restore_metadata.h"
 #include "archiver/unpack/staged_name.h"
 #include "core/base/escape.h"
@@ -210,18 +211,45 @@ void Directories::prepare_existing(const Entry& entry, const Place& place, const
   if (wanted != present) change_mode(parent, place.name(), wanted);
 }
 
-void Directories::finish() {
-  for (size_t left = pending_.size(); left != 0; --left) {
-    const auto [entry, place] = pending_.at(left - 1);
-    const bool may_have_acls = place.parent.passes_acl || !place.parent.is_fresh;
-    try {
-      const io::File directory =
-          io::open(place.directory(cursor_), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-      apply_metadata(context_, {directory.get()}, entry, may_have_acls);
-      if (place.parent.is_remote) context_.flush_folder(directory.get());
-    } catch (const io::SystemError& error) {
-      context_.fail(entry, place, error);
-    }
+void Directories::finish(const Width& width) {
+  size_t left = pending_.size();
+  if (width.workers > width.threads && width.storage() == Storage::distant) {
+    const auto plan = [&](size_t /*token*/) {
+      finish_side_by_side(left);
+      return left != 0;
+    };
+    run_pipeline(width, {plan, [](size_t, size_t) {}, [](size_t) {}});
+  }
+  while (left != 0) finish_one(pending_.at(--left), cursor_);
+}
+
+// Takes some of the last. A mode may shut us out of a folder, so those below it go first.
+void Directories::finish_side_by_side(size_t& left) {
+  constexpr size_t kAtOnce = 512;
+  std::map<ptrdiff_t, std::vector<Deferred>, std::greater<>> by_depth;
+  for (size_t count = 0; count < kAtOnce && left != 0; ++count) {
+    Deferred directory = pending_.at(--left);
+    const std::string& path = directory.place.path;
+    by_depth[path.empty() ? -1 : std::ranges::count(path, '/')].push_back(std::move(directory));
+  }
+  for (const auto& level : by_depth) {
+    share_out(level.second.size(), [&](size_t i) {
+      DirectoryCursor cursor = context_.new_cursor();
+      finish_one(level.second[i], cursor);
+    });
+  }
+}
+
+void Directories::finish_one(const Deferred& deferred, DirectoryCursor& cursor) {
+  const auto& [entry, place] = deferred;
+  const bool may_have_acls = place.parent.passes_acl || !place.parent.is_fresh;
+  try {
+    const io::File directory =
+        io::open(place.directory(cursor), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    apply_metadata(context_, {directory.get()}, entry, may_have_acls);
+    if (place.parent.is_remote) context_.flush_folder(directory.get());
+  } catch (const io::SystemError& error) {
+    context_.fail(entry, place, error);
   }
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "archiver/read/hard_links.h"
+#include "archiver/run/width.h"
 #include "archiver/unpack/earlier_names.h"
 #include "archiver/unpack/restore_context.h"
 
@@ -16,7 +17,7 @@ class Directories {
   // For an entry that is no directory. Nothing if it cannot go there, and the report says why.
   std::optional<Place> admit(const format::Entry& entry, std::string path);
   void restore(const format::Entry& entry, std::string path);
-  void finish();
+  void finish(const Width& width);
 
  private:
   struct Level {
@@ -39,6 +40,8 @@ class Directories {
   bool is_another_entry(int parent, const std::string& name) const;
   void prepare_existing(const format::Entry& entry, const Place& place, const io::Stat& status);
   void restore_destination(const format::Entry& entry);
+  void finish_side_by_side(size_t& left);
+  void finish_one(const Deferred& deferred, DirectoryCursor& cursor);
 
   RestoreContext& context_;
   const RowCursor& rows_;

@@ -11,8 +11,8 @@ namespace harc {
 
 // What one thread needs in order to restore.
 struct RestoreWorker {
-  RestoreWorker(const RestoreContext& context, const Archive& archive)
-      : cursor(context.new_cursor()), pieces(archive) {}
+  RestoreWorker(const RestoreContext& context, const Archive& archive, Decoders* decoders)
+      : cursor(context.new_cursor()), pieces(archive, decoders) {}
 
   DirectoryCursor cursor;
   PieceReader pieces;

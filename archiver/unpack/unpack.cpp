@@ -7,6 +7,7 @@
 #include "archiver/run/threads.h"
 #include "archiver/unpack/chosen_metadata.h"
 #include "archiver/unpack/directories.h"
+#include "archiver/unpack/early_flush.h"
 #include "archiver/unpack/hard_links.h"
 #include "archiver/unpack/node_restore.h"
 #include "archiver/unpack/restore_metadata.h"
@@ -60,23 +61,33 @@ class Restorer {
         rows_(cursor, options.selection, &contents_, report),
         slicer_([this] { return next_row(); }),
         links_(context_, contents_, owners_),
-        jobs_(token_count(threads)) {}
+        decoders_(threads, default_kernel()) {}
 
   UnpackResult run() {
     // Nothing is created for a request that matches nothing.
     first_row_ = rows_.next();
     if (!first_row_ && context_.report.outcome() >= Outcome::damaged) return {};
     directories_.emplace(context_, cursor_, context_.open_destination());
+    const Width width = context_.options.dry_run
+                            ? Width(1)
+                            : width_for_reading(*cursor_.archive(), threads_,
+                                                storage_of(context_.options.destination));
     // One for each worker, one for the planner and one for the committer.
-    while (workers_.size() < threads_ + 2) workers_.emplace_back(context_, *cursor_.archive());
+    while (workers_.size() < width.workers + 2)
+      workers_.emplace_back(context_, *cursor_.archive(), &decoders_);
+    jobs_.resize(width.tokens());
+    std::optional<EarlyFlush> early_flush;
+    if (context_.options.sync && !context_.options.dry_run)
+      early_flush.emplace(context_.options.destination, context_.report.bytes_done);
 
     Stats stats = run_pipeline(
-        threads_, {[&](size_t token) { return plan(jobs_[token]); },
-                   [&](size_t token, size_t number) { work(jobs_[token], workers_[number]); },
-                   [&](size_t token) { commit(jobs_[token]); }});
+        width, {[&](size_t token) { return plan(jobs_[token]); },
+                [&](size_t token, size_t number) { work(jobs_[token], workers_[number]); },
+                [&](size_t token) { commit(jobs_[token]); }});
     const double finish_started = thread_cpu_seconds();
     links_.finish(workers_[0]);
-    directories_->finish();
+    directories_->finish(width);
+    early_flush.reset();
     context_.sync_file_systems();
     if (too_short_ != 0 && long_enough_ == 0) {
       context_.report.problem(
@@ -90,6 +101,8 @@ class Restorer {
   }
 
  private:
+  RestoreWorker& planner() { return workers_[workers_.size() - 2]; }
+
   std::optional<Row> next_row() {
     std::optional<Row> row = first_row_ ? std::exchange(first_row_, std::nullopt) : rows_.next();
     if (!row) return row;
@@ -124,14 +137,13 @@ class Restorer {
     if (!entry.leader.empty()) return links_.add(entry, *place);
     keeps_leader_ = keeps_leader_ && !cursor_.is_seekable() && may_exist(*place);
     if (!slice.is_last)
-      large_file_ = std::make_shared<FileRestore>(context_, slice, *place, workers_[threads_]);
+      large_file_ = std::make_shared<FileRestore>(context_, slice, *place, planner());
     place_ = std::move(place);
   }
 
   bool may_exist(const Place& place) {
     try {
-      return !place.parent.is_fresh &&
-             io::stat_at(place.directory(workers_[threads_].cursor), place.name());
+      return !place.parent.is_fresh && io::stat_at(place.directory(planner().cursor), place.name());
     } catch (const io::SystemError&) {
       return true;
     }
@@ -158,8 +170,7 @@ class Restorer {
 
   // What is left of a job is the last slice of a large file, all of whose slices are now done.
   void commit(std::vector<Step>& job) {
-    for (const Step& step : job)
-      step.large_file->finish(step.slice.entry(), workers_[threads_ + 1]);
+    for (const Step& step : job) step.large_file->finish(step.slice.entry(), workers_.back());
     job.clear();
   }
 
@@ -174,6 +185,7 @@ class Restorer {
   std::vector<Slice> slices_;
   std::optional<Directories> directories_;
   HardLinks links_;
+  Decoders decoders_;
   std::deque<RestoreWorker> workers_;
   std::vector<std::vector<Step>> jobs_;
   uint64_t long_enough_ = 0;  // Entries, as --strip-components sees their paths.

@@ -22,6 +22,7 @@ class WalkedSource final : public EntrySource {
   void leave_out(LeftOut file) override { sources_.left_out.push_back(std::move(file)); }
 
   std::optional<Task> next() override;
+  Storage storage() const override { return walker_.storage(); }
   std::unique_ptr<EntryReader> new_reader() const override;
   void name_owners_in(format::Page& page) override { owners_.name_owners_in(page); }
   void note_written(const Task& task, const format::Entry& last_row) const override;

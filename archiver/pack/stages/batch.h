@@ -4,6 +4,8 @@
 
 #include "archiver/pack/earlier/earlier_archive.h"
 #include "archiver/pack/entry_source.h"
+#include "archiver/run/tool_pool.h"
+#include "core/format/block.h"
 
 namespace harc {
 
@@ -12,6 +14,7 @@ struct PackContext {
   const PackOptions& options;
   Report& report;
   EntrySource& source;
+  ToolPool<format::BlockEncoder>& encoders;
   EarlierArchive* earlier = nullptr;  // If there is an earlier archive.
 
   bool is_increment() const { return !options.since.empty(); }

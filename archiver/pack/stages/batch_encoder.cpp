@@ -24,7 +24,9 @@ void BatchEncoder::encode(Batch& batch) {
 void BatchEncoder::seal(Batch& batch) {
   // The same numbers have other names on other machines.
   if (!context_.options.reproducible) context_.source.name_owners_in(batch.page);
-  batch.overflowed = !store_page(batch.page, store_.encoder(), batch.stored_page);
+  batch.overflowed = !context_.encoders.use([&](format::BlockEncoder& encoder) {
+    return store_page(batch.page, encoder, batch.stored_page);
+  });
 }
 
 void BatchEncoder::encode_piece(Batch& batch) {

@@ -19,8 +19,7 @@ ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
 
 }  // namespace
 
-PieceStore::PieceStore(const PackContext& context)
-    : context_(context), encoder_(default_kernel(), context.options.level) {
+PieceStore::PieceStore(const PackContext& context) : context_(context) {
   if (context.earlier != nullptr) earlier_.emplace(context.earlier->chain());
 }
 
@@ -32,8 +31,7 @@ void PieceStore::begin(Batch& batch, bool solid) {
 
 void PieceStore::finish() {
   if (shared_.empty() || batch_->overflowed) return;
-  const format::BlockRef block{.stored_bytes = encoder_.append_block(
-                                   shared_.view(), context_.options.codec, 0, batch_->data),
+  const format::BlockRef block{.stored_bytes = append_block(shared_.view(), 0),
                                .shared_bytes = static_cast<uint32_t>(shared_.size())};
   for (format::Entry& row : batch_->page.rows) {
     for (Extent& extent : row.extents) {
@@ -101,12 +99,17 @@ void PieceStore::encode(Extent& extent, ByteView bytes) {
     shared_.append(bytes);
   } else {
     extent.block.offset = batch_->data.size();
-    extent.block.stored_bytes =
-        encoder_.append_block(bytes, context_.options.codec, extent.checksum_seed(), batch_->data);
+    extent.block.stored_bytes = append_block(bytes, extent.checksum_seed());
   }
   // Only files that have grown since the walk can fill a batch this far.
   if (shared_.size() > kMaxBlockBytes || batch_->data.size() > 2 * kMaxBlockBytes)
     batch_->overflowed = true;
+}
+
+uint32_t PieceStore::append_block(ByteView bytes, uint64_t seed) {
+  return context_.encoders.use([&](format::BlockEncoder& encoder) {
+    return encoder.append_block(bytes, context_.options.codec, seed, batch_->data);
+  });
 }
 
 }  // namespace harc

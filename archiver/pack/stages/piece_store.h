@@ -21,15 +21,14 @@ class PieceStore {
   // Takes a piece over from the earlier archive. Nothing if it is damaged there.
   std::optional<format::Extent> take_over(const format::Extent& previous, std::string_view path);
 
-  format::BlockEncoder& encoder() { return encoder_; }
-
  private:
   bool base_holds(const format::Extent& extent, ByteView piece, std::string_view path);
   format::Extent copy(const format::Extent& previous);
   void encode(format::Extent& extent, ByteView bytes);
+  uint32_t append_block(ByteView bytes, uint64_t seed);
 
   const PackContext& context_;
-  format::BlockEncoder encoder_;
+
   std::optional<PieceReader> earlier_;  // Reads from the chain, if there is one.
   Batch* batch_ = nullptr;
   bool solid_ = false;
