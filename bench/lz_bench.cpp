@@ -39,8 +39,8 @@ Codec lz4_codec() {
 }
 
 // Stores the blocks that do not shrink, as the container does.
-Codec lz_codec(Kernel kernel) {
-  const auto encoder = std::make_shared<lz::Encoder>(kernel);
+Codec lz_codec(Kernel kernel, int level) {
+  const auto encoder = std::make_shared<lz::Encoder>(kernel, level);
   const auto decoder = std::make_shared<lz::Decoder>(kernel);
   const auto encode = [=](ByteView block, uint8_t* out) {
     const size_t size = encoder->encode(block, out);
@@ -53,7 +53,7 @@ Codec lz_codec(Kernel kernel) {
     std::memcpy(out.data(), in.data(), in.size());
     return true;
   };
-  return {std::string(kernel_name(kernel)), encode, decode};
+  return {std::string(kernel_name(kernel)) + (level == lz::kHighLevel ? "-5" : ""), encode, decode};
 }
 
 const Suite suite([](ByteView input) {
@@ -62,7 +62,10 @@ const Suite suite([](ByteView input) {
     add_codec("lz", blocks, zstd_codec(1));
     add_codec("lz", blocks, zstd_codec(3));
     add_codec("lz", blocks, lz4_codec());
-    for (const Kernel kernel : supported_kernels()) add_codec("lz", blocks, lz_codec(kernel));
+    for (const Kernel kernel : supported_kernels()) {
+      for (const int level : {lz::kDefaultLevel, lz::kHighLevel})
+        add_codec("lz", blocks, lz_codec(kernel, level));
+    }
   }
 });
 

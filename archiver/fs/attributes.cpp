@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "archiver/fs/io.h"
+#include "archiver/fs/mounts.h"
 
 namespace harc {
 namespace {
@@ -47,6 +48,14 @@ class AttributeCalls {
     return io::attempt(io::Call::get_attribute, descriptor_, "", [&] {
       return named_ ? ::llistxattr(path_.c_str(), to, room) : ::flistxattr(descriptor_, to, room);
     });
+  }
+
+  // rclone has no attributes, and some versions say so with EIO. Keeps errno.
+  bool is_on_rclone() const {
+    const int error = errno;
+    const bool is_rclone = io::fuse_program_of(io::stat(descriptor_).st_dev) == "rclone";
+    errno = error;
+    return is_rclone;
   }
 
   long get(const char* name, char* to, size_t room) const {
@@ -94,7 +103,7 @@ long fetch_sized(std::string& into, Fetch fetch) {
 std::string read_all(const AttributeCalls& calls, std::vector<format::Attribute>& into) {
   std::string names;
   if (fetch_sized(names, [&](char* to, size_t room) { return calls.list(to, room); }) < 0) {
-    if (errno == ENOTSUP) return {};
+    if (errno == ENOTSUP || (errno == EIO && calls.is_on_rclone())) return {};
     throw io::SystemError(errno, "list attributes");
   }
   std::string trouble;

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
 #include <future>
 #include <thread>
 
@@ -91,6 +92,21 @@ bool is_read_only_snapshot(int directory) {
          (flags & BTRFS_SUBVOL_RDONLY) != 0 &&
          ask([&] { return ::ioctl(directory, BTRFS_IOC_GET_SUBVOL_INFO, &subvolume); }) &&
          std::ranges::any_of(subvolume.parent_uuid, [](uint8_t byte) { return byte != 0; });
+}
+
+std::string fuse_program_of(dev_t device, const std::string& root) {
+  constexpr std::string_view kBeforeName = " - fuse.";
+  const std::string wanted = std::to_string(major(device)) + ":" + std::to_string(minor(device));
+  std::ifstream mounts(root + "/proc/self/mountinfo");
+  // As proc(5) has it: two numbers, the device, more fields, a dash, and the type.
+  for (std::string id, parent, its_device, rest;
+       mounts >> id >> parent >> its_device && std::getline(mounts, rest);) {
+    const size_t at = rest.find(kBeforeName);
+    if (its_device != wanted || at == std::string::npos) continue;
+    rest.erase(0, at + kBeforeName.size());
+    return rest.substr(0, rest.find(' '));
+  }
+  return {};
 }
 
 }  // namespace harc::io

@@ -20,4 +20,8 @@ std::optional<Stat> stat_of_mount(int directory, const char* name);
 // Whether an open directory is the top of a read-only btrfs snapshot. False in doubt.
 bool is_read_only_snapshot(int directory);
 
+// The name that a FUSE mount gives itself, such as "rclone". Empty for any other device.
+// `root` is put before /proc.
+std::string fuse_program_of(dev_t device, const std::string& root = {});
+
 }  // namespace harc::io

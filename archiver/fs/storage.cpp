@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "archiver/fs/io.h"
+#include "archiver/fs/mounts.h"
 #include "archiver/fs/remote.h"
 
 namespace harc {
@@ -37,19 +38,6 @@ bool is_solid_state(const std::string& device, const std::string& root) {
   return false;
 }
 
-bool is_layer_over_local_folders(const std::string& device, const std::string& root) {
-  std::ifstream mounts(root + "/proc/self/mountinfo");
-  // As proc(5) has it: two numbers, the device, more fields, a dash, and the type.
-  for (std::string id, parent, its_device, rest;
-       mounts >> id >> parent >> its_device && std::getline(mounts, rest);) {
-    if (its_device != device) continue;
-    return std::ranges::any_of(kLayersOverLocalFolders, [&](std::string_view name) {
-      return rest.find(fmt::format(" - fuse.{} ", name)) != std::string::npos;
-    });
-  }
-  return false;
-}
-
 }  // namespace
 
 Storage storage_of(int descriptor, const std::string& root) {
@@ -61,7 +49,8 @@ Storage storage_of(int descriptor, const std::string& root) {
     // FUSE drivers for exFAT and NTFS show their disk here too.
     if (major(number) != 0)
       return is_solid_state(device, root) ? Storage::solid_state : Storage::sequential;
-    if (is_remote(descriptor) && !is_layer_over_local_folders(device, root))
+    if (is_remote(descriptor) &&
+        std::ranges::count(kLayersOverLocalFolders, io::fuse_program_of(number, root)) == 0)
       return Storage::distant;
   } catch (const io::SystemError&) {
     return Storage::sequential;  // Only speed is at stake.

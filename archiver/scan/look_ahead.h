@@ -8,6 +8,7 @@
 
 #include "archiver/scan/directory_listing.h"
 #include "archiver/scan/walked_entry.h"
+#include "core/format/path.h"
 
 namespace harc {
 

@@ -13,9 +13,9 @@
 namespace harc::format {
 namespace {
 
-template <typename Coder>
-Coder& on_first_use(std::optional<Coder>& coder, Kernel kernel) {
-  return coder ? *coder : coder.emplace(kernel);
+template <typename Coder, typename... Settings>
+Coder& on_first_use(std::optional<Coder>& coder, Settings... settings) {
+  return coder ? *coder : coder.emplace(settings...);
 }
 
 }  // namespace
@@ -52,7 +52,7 @@ size_t PayloadEncoder::encode(ByteView original, Codec codec, uint8_t* out) {
     case Codec::huffman:
       return on_first_use(coders_->huffman, coders_->kernel).encode(original, out);
     case Codec::lz:
-      return on_first_use(coders_->lz, coders_->kernel).encode(original, out);
+      return on_first_use(coders_->lz, coders_->kernel, coders_->level).encode(original, out);
     case Codec::zstd:
       return coders_->encode_zstd(original, out);
     case Codec::store:

@@ -9,7 +9,8 @@ namespace harc::lz {
 
 class Encoder::Impl {
  public:
-  explicit Impl(Kernel kernel) : matcher_(kernel), writer_(kernel) {}
+  Impl(Kernel kernel, int level)
+      : matcher_(kernel, level_for(level) == kHighLevel), writer_(kernel) {}
 
   size_t encode(ByteView block, uint8_t* out) {
     uint8_t* to = out;
@@ -32,7 +33,7 @@ class Encoder::Impl {
   SubblockWriter writer_;
 };
 
-Encoder::Encoder(Kernel kernel) : impl_(std::make_unique<Impl>(kernel)) {}
+Encoder::Encoder(Kernel kernel, int level) : impl_(std::make_unique<Impl>(kernel, level)) {}
 Encoder::Encoder(Encoder&&) noexcept = default;
 Encoder& Encoder::operator=(Encoder&&) noexcept = default;
 Encoder::~Encoder() = default;

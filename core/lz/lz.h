@@ -14,10 +14,19 @@ constexpr size_t encode_bound(size_t size) {
   return size + 64;
 }
 
+// There are two searches, and any decoder reads both. The stronger one, which every level above the
+// default gives, takes about twice as long.
+inline constexpr int kDefaultLevel = 3;
+inline constexpr int kHighLevel = 5;
+
+constexpr int level_for(int requested) {
+  return requested > kDefaultLevel ? kHighLevel : kDefaultLevel;
+}
+
 // Owns its scratch memory, which it touches only as blocks need it: use one per thread.
 class Encoder {
  public:
-  explicit Encoder(Kernel kernel);
+  explicit Encoder(Kernel kernel, int level = kDefaultLevel);
   Encoder(Encoder&&) noexcept;
   Encoder& operator=(Encoder&&) noexcept;
   ~Encoder();

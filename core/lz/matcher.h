@@ -15,7 +15,8 @@ inline constexpr size_t kMinSubblockBytes = kSubblockBytes / 4;
 // Large, and only touched as blocks need it: keep one per thread, on the heap.
 class Matcher {
  public:
-  explicit Matcher(Kernel kernel) : routines_(routines_for(kernel)) {}
+  explicit Matcher(Kernel kernel, bool is_strong = false)
+      : routines_(routines_for(kernel)), is_strong_(is_strong) {}
 
   // Forgets the block before. `block` must last until the next call.
   void start(ByteView block);
@@ -26,6 +27,7 @@ class Matcher {
 
  private:
   Routines routines_;
+  bool is_strong_;
   ByteView block_;
   size_t position_ = 0;
   MatchState state_;

@@ -46,6 +46,16 @@ struct HashShape {
   unsigned key_bytes;  // 4 to 8
 };
 
+// What only the high level uses: the last position of each key of 8 and of 16 bytes.
+struct LongKeys {
+  static constexpr unsigned kMaxTableBits = 16;
+
+  unsigned table_bits;
+  size_t next_start;  // no key from here on has been entered
+  std::array<uint32_t, size_t{1} << kMaxTableBits> of_medium;
+  std::array<uint32_t, size_t{1} << kMaxTableBits> of_long;
+};
+
 struct MatchState {
   HashShape shape;
   bool is_repetitive;  // whether the last stretch had few and long matches
@@ -59,6 +69,8 @@ struct MatchState {
   // For each position of the strip that is being parsed:
   Padded<uint8_t, kStripBytes / 8> hits;     // a bit that says whether it has a candidate,
   Padded<uint32_t, kStripBytes> candidates;  // and how far back that lies.
+
+  LongKeys long_keys;
 };
 
 // A sub-block as the matcher leaves it. A sequence is some literals and then a match.

@@ -59,7 +59,7 @@ Json info_as_json(const ArchiveInfo& info) {
   json.set("not_entered", json_array(summary.stops ? format::not_entered(*summary.stops)
                                                    : std::vector<std::string>()));
   json.set("codec", origin.codec).set("solid", origin.solid);
-  if (origin.codec == "zstd") json.set("level", origin.level);
+  if (origin.codec == "zstd" || origin.level != 0) json.set("level", origin.level);
   json.set("reproducible", summary.is_reproducible()).set("salvaged", summary.salvaged);
   if (const auto& totals = summary.totals) {
     json.set("entries", totals->entries).set("bytes", totals->bytes);

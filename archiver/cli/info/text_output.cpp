@@ -28,7 +28,7 @@ void add_rows(std::vector<Row>& rows, std::string title, const std::vector<std::
 
 std::string describe_packing(const format::Origin& origin) {
   std::string text = escape(origin.codec);
-  if (origin.codec == "zstd") text += fmt::format(" level {}", origin.level);
+  if (origin.codec == "zstd" || origin.level != 0) text += fmt::format(" level {}", origin.level);
   if (origin.solid) text += ", solid";
   if (origin.from_list) text += ", from a list of files";
   if (origin.exclude_caches) text += ", without caches";

@@ -15,7 +15,7 @@ OptionGroup compression_group() {
             .value = "NAME",
             .help = "How to compress (default lz)",
             .choices = {format::kCodecNames.begin(), format::kCodecNames.end()}},
-           {"level", 0, "N", "zstd's level, from 1 to 22 (default 3)"},
+           {"level", 0, "N", "From 1 to 22 (default 3); lz has two levels, 3 and the smaller 5"},
            {"solid", 0, "", "Let small neighbouring files share a block"}}};
 }
 
@@ -25,7 +25,7 @@ void apply_compression_options(const Arguments& arguments, PackOptions& options)
   options.codec = static_cast<format::Codec>(found - format::kCodecNames.begin());
   options.solid = arguments.has("solid");
   if (const auto level = arguments.number("level", 1, kMaxZstdLevel)) {
-    if (options.codec != format::Codec::zstd) throw_usage("--level needs --codec zstd");
+    if (options.codec < format::Codec::lz) throw_usage("--level needs --codec lz or zstd");
     options.level = static_cast<int>(*level);
   }
 }

@@ -2,6 +2,8 @@
 
 #include <sys/utsname.h>
 
+#include "core/lz/lz.h"
+
 namespace harc {
 namespace {
 
@@ -34,6 +36,8 @@ format::Origin origin_of(const PackOptions& options, const EntrySource& source) 
   format::Origin origin = source.origin();
   origin.codec = format::codec_name(options.codec);
   origin.level = options.codec == format::Codec::zstd ? options.level : 0;
+  if (options.codec == format::Codec::lz && options.level > lz::kDefaultLevel)
+    origin.level = lz::kHighLevel;
   origin.solid = options.solid;
   if (options.reproducible) {
     origin.sources.clear();

@@ -183,20 +183,6 @@ HARC_AVX2 void encode_distances_wide(Streams& streams, RawFields& raw) {
   raw.distance_bits.count = packer.size();
 }
 
-// For each set of lanes that return to the older distance: the lane in which each finds its own,
-// which is negative if it lies in the vector before.
-constexpr auto kDistanceSources = [] {
-  std::array<std::array<int8_t, kLanes>, 256> sources{};
-  for (size_t older = 0; older < sources.size(); ++older) {
-    for (size_t lane = 0; lane < kLanes; ++lane) {
-      auto source = static_cast<int>(lane);
-      while (source >= 0 && (older >> source & 1) != 0) source -= 2;
-      sources[older][lane] = static_cast<int8_t>(source);
-    }
-  }
-  return sources;
-}();
-
 HARC_AVX2 size_t decode_distances_wide(Streams& streams, ByteView in) {
   constexpr uint64_t kEachByte = 0x0101010101010101;
   const size_t count = streams.distance_codes.count;
@@ -250,9 +236,10 @@ HARC_AVX2 void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
+template <template <typename> class Opinion>
 [[gnu::flatten]] HARC_AVX2 size_t find(MatchState& state, ByteView block, Range subblock,
                                        Sequences& sequences) {
-  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
+  return MatchLoop<MatchSteps, Opinion>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX2 void split(const Sequences& sequences, Streams& streams,
@@ -266,13 +253,15 @@ HARC_AVX2 void count(Streams& streams) {
 
 [[gnu::flatten]] HARC_AVX2 bool join(Streams& streams, ByteView literals, Lengths& lengths,
                                      Progress& progress) {
-  return join_streams<decode_distances_wide, spread_lengths>(streams, literals, lengths, progress);
+  // CPUs that stop at AVX2 pay more for a second load and store than for the mispredictions.
+  return join_streams<decode_distances_wide, spread_lengths, kCopyStepBytes>(streams, literals,
+                                                                             lengths, progress);
 }
 
 }  // namespace
 
 Routines avx2_routines() {
-  return {find, split, count, join};
+  return {find<FirstOpinion>, find<SecondOpinion>, split, count, join};
 }
 
 }  // namespace harc::lz

@@ -238,9 +238,10 @@ HARC_AVX512 void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
+template <template <typename> class Opinion>
 [[gnu::flatten]] HARC_AVX512 size_t find(MatchState& state, ByteView block, Range subblock,
                                          Sequences& sequences) {
-  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
+  return MatchLoop<MatchSteps, Opinion>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] HARC_AVX512 void split(const Sequences& sequences, Streams& streams,
@@ -260,7 +261,7 @@ HARC_AVX512 void count(Streams& streams) {
 }  // namespace
 
 Routines avx512_routines() {
-  return {find, split, count, join};
+  return {find<FirstOpinion>, find<SecondOpinion>, split, count, join};
 }
 
 }  // namespace harc::lz

@@ -60,6 +60,21 @@ HARC_INLINE size_t decode_distances(Streams& streams, ByteView in) {
   return bits_read;
 }
 
+// For the vector kernels. For each set of eight lanes that return to the older distance: the lane
+// in which each finds its own, which is negative if it lies in the vector before.
+inline constexpr auto kDistanceSources = [] {
+  constexpr size_t kLanes = 8;
+  std::array<std::array<int8_t, kLanes>, 256> sources{};
+  for (size_t older = 0; older < sources.size(); ++older) {
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      auto source = static_cast<int>(lane);
+      while (source >= 0 && (older >> source & 1) != 0) source -= 2;
+      sources[older][lane] = static_cast<int8_t>(source);
+    }
+  }
+  return sources;
+}();
+
 // Copies a match of any length, which may overlap its own output. Runs past the end.
 HARC_INLINE void copy_match(uint8_t* to, size_t distance, size_t size) {
   const uint8_t* const end = to + size;
@@ -90,9 +105,9 @@ HARC_INLINE bool complete_length(size_t& length, ByteView& in, ptrdiff_t room) {
   return static_cast<ptrdiff_t>(length) <= room;
 }
 
-// Longer matches take a slower path. A wider copy costs every sequence, and saves mispredictions.
-inline constexpr size_t kShortMatchBytes = 64;
-
+// Longer matches than `kShortMatchBytes` take a slower path. A wider copy costs every sequence, and
+// saves mispredictions.
+template <size_t kShortMatchBytes>
 HARC_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths, ByteView literals,
                                 Progress& progress) {
   static_assert(kCopyStepBytes + kShortMatchBytes <= kSlackBytes);
@@ -138,7 +153,7 @@ HARC_INLINE bool copy_sequences(const Streams& streams, const Lengths& lengths, 
   return true;
 }
 
-template <auto DecodeDistances, auto SpreadLengths>
+template <auto DecodeDistances, auto SpreadLengths, size_t kShortMatchBytes = 2 * kCopyStepBytes>
 HARC_INLINE bool join_streams(Streams& streams, ByteView literals, Lengths& lengths,
                               Progress& progress) {
   uint8_t highest_code = 0;
@@ -153,7 +168,7 @@ HARC_INLINE bool join_streams(Streams& streams, ByteView literals, Lengths& leng
   progress.in = progress.in.subspan(raw_bytes);
 
   SpreadLengths(streams, lengths);
-  return copy_sequences(streams, lengths, literals, progress);
+  return copy_sequences<kShortMatchBytes>(streams, lengths, literals, progress);
 }
 
 }  // namespace harc::lz

@@ -7,22 +7,25 @@
 // there it changes to the usual kind.
 //
 // `Steps` supplies the parts that gain from vectors; portable.cpp defines their results.
+// `Opinion` has the last word on each candidate.
 #pragma once
 
 #include <algorithm>
 #include <utility>
 
 #include "core/lz/kernels/hash.h"
+#include "core/lz/kernels/second_opinion.h"
 #include "core/lz/kernels/sequencer.h"
 
 namespace harc::lz {
 
-template <typename Steps>
+template <typename Steps, template <typename> class Opinion = FirstOpinion>
 class MatchLoop {
  public:
   HARC_INLINE MatchLoop(MatchState& state, ByteView block, Range subblock, Sequences& sequences)
       : state_(state),
         found_(block, subblock.begin, sequences),
+        opinion_(state.long_keys, block),
         in_(block.data()),
         size_(block.size()),
         subblock_(subblock) {}
@@ -126,7 +129,7 @@ class MatchLoop {
     while (position < strip.end) {
       const Candidate match = best_candidate(strip, position);
       if (match.start >= strip.end) break;
-      position = found_.take(match);
+      position = opinion_.take(found_, match);
       if (looked_up < next_size) {
         look_up(looked_up);
         looked_up += kLookupsPerHop;
@@ -150,7 +153,7 @@ class MatchLoop {
     while (position < end) {
       const Candidate match = probe_for_candidate(position, end);
       if (match.distance == 0) break;
-      const size_t match_end = found_.take(match);
+      const size_t match_end = opinion_.take(found_, match);
       // Keys well inside a match are in the table already, if with an earlier position.
       if (match_end >= position + 2 * kEdgePositions && match_end < last) {
         for (size_t i = 0; i < kEdgePositions; ++i) enter(position + i);
@@ -222,6 +225,7 @@ class MatchLoop {
 
   MatchState& state_;
   Sequencer<Steps> found_;
+  Opinion<Steps> opinion_;
   const uint8_t* in_;
   size_t size_;
   Range subblock_;

@@ -73,9 +73,10 @@ void spread_lengths(const Streams& streams, Lengths& lengths) {
   }
 }
 
+template <template <typename> class Opinion>
 [[gnu::flatten]] size_t find(MatchState& state, ByteView block, Range subblock,
                              Sequences& sequences) {
-  return MatchLoop<MatchSteps>(state, block, subblock, sequences).run();
+  return MatchLoop<MatchSteps, Opinion>(state, block, subblock, sequences).run();
 }
 
 [[gnu::flatten]] void split(const Sequences& sequences, Streams& streams, RawFields& raw) {
@@ -94,7 +95,7 @@ void count(Streams& streams) {
 }  // namespace
 
 Routines portable_routines() {
-  return {find, split, count, join};
+  return {find<FirstOpinion>, find<SecondOpinion>, split, count, join};
 }
 
 }  // namespace harc::lz

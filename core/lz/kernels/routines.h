@@ -26,7 +26,9 @@ struct Progress {
 
 struct Routines {
   // Finds the matches from subblock.begin to about subblock.end, and returns where it really ended.
-  size_t (*find_matches)(MatchState& state, ByteView block, Range subblock, Sequences& sequences);
+  using Find = size_t (*)(MatchState& state, ByteView block, Range subblock, Sequences& sequences);
+  Find find_matches;
+  Find find_better_matches;
 
   // Turns the sequences, of which there must be at least one, into streams.
   void (*split_sequences)(const Sequences& sequences, Streams& streams, RawFields& raw);
@@ -42,12 +44,16 @@ Routines portable_routines();
 #if defined(__x86_64__)
 Routines avx2_routines();
 Routines avx512_routines();
+#elif defined(__aarch64__)
+Routines neon_routines();
 #endif
 
 inline Routines routines_for([[maybe_unused]] Kernel kernel) {
 #if defined(__x86_64__)
   if (kernel == Kernel::avx512) return avx512_routines();
   if (kernel == Kernel::avx2) return avx2_routines();
+#elif defined(__aarch64__)
+  if (kernel == Kernel::neon) return neon_routines();
 #endif
   return portable_routines();
 }

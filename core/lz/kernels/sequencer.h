@@ -42,6 +42,10 @@ class Sequencer {
     return static_cast<size_t>(next_literal_ - sequences_.literals.data());
   }
 
+  HARC_INLINE bool is_recent(size_t distance) const {
+    return (distance == distance_) | (distance == older_distance_);
+  }
+
   // Zero if the older distance gives a match right here.
   HARC_INLINE uint32_t older_changes(size_t position) const {
     return load_le<uint32_t>(in_ + position) ^ load_le<uint32_t>(in_ + position - older_distance_);

@@ -51,7 +51,7 @@ TEST_F(CommandLine, AWrongOneGetsStatusTwoAndItsCauseWhateverIsOnTheDisk) {
            {"pack a b --exlude c", "did you mean --exclude?"},
            {"pack a b --codec", "--codec needs a value"},
            {"pack a b --codec gzip", "choose store, huffman, lz or zstd"},
-           {"pack a b --level 9", "--level needs --codec zstd"},
+           {"pack a b --codec huffman --level 9", "--level needs --codec lz or zstd"},
            {"pack a b --force=no", "--force takes no value"},
            {"pack a b -j -1", "--threads takes a whole number"},
            {"pack a b --archive-mode 689", "octal"},

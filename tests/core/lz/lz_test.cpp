@@ -1,9 +1,8 @@
 // The lz encoder against its decoder, on every kernel.
-#include "core/lz/lz.h"
-
 #include <gtest/gtest.h>
 
 #include "core/huffman/huffman.h"
+#include "core/lz/lz.h"
 #include "tests/core/lz/samples.h"
 
 namespace harc::lz {
@@ -69,6 +68,32 @@ TEST_P(LzTest, BytesDependOnNeitherEarlierBlocksNorSlack) {
     const std::string original = whole.substr(0, size);
     ASSERT_TRUE(encode(used, original, whole.substr(size)) == encode(GetParam(), original));
   }
+}
+
+TEST_P(LzTest, TheHighLevelRoundTripsWithBytesThatDependOnTheBlockAlone) {
+  Encoder used(GetParam(), kHighLevel);
+  for (uint32_t seed = 0; seed < 120; ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const size_t size = seed == 0 ? kMaxBlockBytes : (size_t{9} << seed % 15) + seed;
+    const std::string whole =
+        seed % 3 == 0   ? Samples(seed).mixture(size + kSlackBytes)
+        : seed % 3 == 1 ? Samples(seed).records(size + kSlackBytes)
+                        : repeated(Samples(seed).noise(seed % 17 + 1), size + kSlackBytes);
+    const std::string original = whole.substr(0, size);
+    Encoder fresh(Kernel::portable, kHighLevel);
+    const std::optional<std::string> block = encode(used, original, whole.substr(size));
+    ASSERT_TRUE(block == encode(fresh, original));
+    ASSERT_TRUE(!block || decode(GetParam(), *block, size) == original);
+  }
+}
+
+TEST_P(LzTest, TheHighLevelLooksPastTheNearestMatch) {
+  std::vector<std::string> lines(200);
+  for (std::string& line : lines) line = "a shared start" + samples_.noise(20);
+  std::string original;
+  for (size_t i = 0; i < 4000; ++i) original += samples_.noise(2) + lines[i * i % 199];
+  Encoder high(GetParam(), kHighLevel);
+  EXPECT_LT(encode(high, original).value().size(), stored_size(original));
 }
 
 TEST_P(LzTest, RunsAndShortPeriodsShrinkToAlmostNothing) {

@@ -19,7 +19,7 @@ struct PackSettings {
   enum class Codec { store, huffman, lz, zstd };
 
   Codec codec = Codec::lz;
-  int level = 3;  // Of zstd.
+  int level = 3;  // Of zstd or lz.
   bool solid = false;
   std::vector<std::string> exclude;  // Lines of a gitignore file.
   std::string since;
