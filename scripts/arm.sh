@@ -39,6 +39,8 @@ build_for_arm() {
   fetch_arm_libraries
   local -x PKG_CONFIG_SYSROOT_DIR=$arm_root
   local -x PKG_CONFIG_LIBDIR=$arm_root/usr/lib/aarch64-linux-gnu/pkgconfig:$arm_root/usr/share/pkgconfig
+  # The cross compiler has headers of an older C library, which must not mix with these.
+  local -x CXXFLAGS="-isystem $arm_root/usr/include/aarch64-linux-gnu"
   configure "$arm_build" -DCMAKE_BUILD_TYPE=Release -DHARC_BUILD_TESTS=ON -DHARC_WERROR=ON \
     -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSROOT="$arm_root" \

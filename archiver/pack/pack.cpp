@@ -72,21 +72,25 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t th
 void read_back(const Output& output, const Target& target, const EarlierArchive* base,
                size_t threads) {
   Report findings;
-  findings.on_problem = [&](const Problem& problem) {
+  findings.on_problem = [](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
-    throw Error(base != nullptr ? Error::Kind::invalid : Error::Kind::failed,
-                target.name + " failed its verification and was not published: " +
-                    (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
+    throw Error(Error::Kind::invalid,
+                (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
   };
   const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] {
     return ArchiveFile(output.open_to_read(), target.path);
   });
-  if (!file.final_summary())
-    refuse(target.name +
-           " failed its verification and was not published: its end cannot be read back");
-  verify(
-      std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(), findings),
-      threads, findings);
+  try {
+    if (!file.final_summary()) refuse("its end cannot be read back");
+    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(),
+                                     findings),
+           threads, findings);
+  } catch (const Error& error) {
+    // Only in an increment can it be an earlier archive that is damaged.
+    const bool blames_base = base != nullptr && error.kind() != Error::Kind::failed;
+    throw Error(blames_base ? Error::Kind::invalid : Error::Kind::failed,
+                target.name + " failed its verification and was not published: " + error.what());
+  }
 }
 
 }  // namespace

@@ -23,9 +23,11 @@ std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource
   if (input->size()) return input;
   io::File copy = open_scratch_file();
   Buffer chunk(kMaxBlockBytes);
-  for (uint64_t offset = 0; const size_t count = input->read_at(offset, chunk.span());
-       offset += count)
+  uint64_t offset = 0;
+  while (const size_t count = input->read_at(offset, chunk.span())) {
     io::write(copy.get(), chunk.view().first(count));
+    offset += count;
+  }
   return std::make_shared<FileSource>(std::move(copy));
 }
 

@@ -11,7 +11,8 @@ void for_each_kept_field(Entry& entry, State& parent, Visit visit) {
   const auto visit_all = [&](auto&... fields) { (visit(fields), ...); };
   visit_all(entry.path, entry.leader, entry.target, entry.type, entry.mode, entry.uid, entry.gid,
             entry.mtime.seconds, entry.mtime.nanoseconds, entry.device_major, entry.device_minor,
-            parent.is_fresh, parent.is_blocked, parent.passes_acl, parent.is_remote);
+            parent.is_fresh, parent.is_blocked, parent.passes_acl, parent.is_remote,
+            parent.is_object_store);
 }
 
 }  // namespace

@@ -123,7 +123,7 @@ void Directories::restore_destination(const Entry& entry) {
   if (context_.options.dry_run || (!state.is_fresh && !context_.options.overwrite)) return;
   try {
     prepare_existing(entry, {}, io::stat(cursor_.at("")));
-    pending_.add(entry, {});
+    pending_.add(entry, {.parent = {.is_object_store = state.is_object_store}});
   } catch (const io::SystemError& error) {
     context_.fail(entry, {}, error);
   }
@@ -152,8 +152,8 @@ FolderState Directories::make(const Entry& entry, const Place& place, mode_t mod
     return {.is_blocked = true};
   }
   const bool dry_run = context_.options.dry_run;
-  const FolderState fresh{
-      .is_fresh = true, .passes_acl = place.parent.passes_acl, .is_remote = place.parent.is_remote};
+  FolderState fresh = place.parent;
+  fresh.is_fresh = true;
   if (dry_run && place.parent.is_fresh) return fresh;
   const int parent = place.directory(cursor_);
   const char* name = place.name();
@@ -247,6 +247,8 @@ void Directories::finish_one(const Deferred& deferred, DirectoryCursor& cursor) 
     const io::File directory =
         io::open(place.directory(cursor), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
     apply_metadata(context_, {directory.get()}, entry, may_have_acls);
+    if (place.parent.is_object_store)
+      context_.report.problem(ProblemKind::mtime, entry.path, "rclone keeps it only while mounted");
     if (place.parent.is_remote) context_.flush_folder(directory.get());
   } catch (const io::SystemError& error) {
     context_.fail(entry, place, error);

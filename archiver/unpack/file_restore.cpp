@@ -55,7 +55,8 @@ void FileRestore::begin(const Slice& first, RestoreWorker& worker) {
   place_.parent.is_fresh = !status;
   if (options.dry_run) return;
   const bool is_plain = entry_->attributes.empty() && !place_.parent.passes_acl;
-  new_file_.emplace(directory, entry_->path, is_plain ? entry_->mode & ACCESSPERMS : 0600);
+  new_file_.emplace(directory, entry_->path, is_plain ? entry_->mode & ACCESSPERMS : 0600,
+                    place_.parent.is_object_store);
 }
 
 // A small file is worth comparing before it is replaced, which costs a flush. Of a large one, the

@@ -4,8 +4,8 @@
 
 namespace harc {
 
-NewFile::NewFile(int directory, const std::string& stored_path, mode_t mode)
-    : stored_path_(stored_path) {
+NewFile::NewFile(int directory, const std::string& stored_path, mode_t mode, bool fills_holes)
+    : stored_path_(stored_path), fills_holes_(fills_holes) {
   static const bool has_proc = !io::proc_path(directory).empty();
   if (has_proc) {
     file_ = io::try_open(directory, ".", O_TMPFILE | O_WRONLY, mode);
@@ -20,12 +20,24 @@ NewFile::NewFile(int directory, const std::string& stored_path, mode_t mode)
 
 void NewFile::write(uint64_t offset, ByteView piece, const format::Gaps& gaps) {
   gaps.for_each_stretch(piece.size(), [&](size_t start, size_t bytes) {
+    fill_up_to(offset + start);
     io::write_at(file_.get(), offset + start, piece.subspan(start, bytes));
     written_bytes_ += bytes;
   });
 }
 
+void NewFile::fill_up_to(uint64_t offset) {
+  if (!fills_holes_ || written_bytes_ >= offset) return;
+  const std::vector<uint8_t> zeros(std::min<uint64_t>(offset - written_bytes_, kMaxBlockBytes));
+  while (written_bytes_ < offset) {
+    const size_t count = std::min<uint64_t>(offset - written_bytes_, zeros.size());
+    io::write_at(file_.get(), written_bytes_, ByteView(zeros).first(count));
+    written_bytes_ += count;
+  }
+}
+
 void NewFile::set_size(uint64_t bytes) {
+  fill_up_to(bytes);
   if (written_bytes_ != bytes) io::must(io::truncate(file_.get(), bytes), "set the size");
 }
 

@@ -10,7 +10,8 @@ namespace harc {
 class NewFile {
  public:
   // `mode` is used only if the file has no name, and saves a call if it is the final one.
-  NewFile(int directory, const std::string& stored_path, mode_t mode);
+  // With `fills_holes`, zeros are written in their place, and the pieces must come in order.
+  NewFile(int directory, const std::string& stored_path, mode_t mode, bool fills_holes);
 
   int descriptor() const { return file_.get(); }
   // May be called from several threads at once. The gaps, and what is never written, are holes.
@@ -20,7 +21,10 @@ class NewFile {
   void publish(int directory, const char* name, bool replace);
 
  private:
+  void fill_up_to(uint64_t offset);
+
   const std::string& stored_path_;
+  bool fills_holes_;
   io::File file_;
   std::optional<StagedName> staged_;
   std::atomic<uint64_t> written_bytes_ = 0;

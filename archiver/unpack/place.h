@@ -13,6 +13,8 @@ struct FolderState {
   bool is_blocked = false;  // It could not be made.
   bool passes_acl = false;  // It has a default ACL, which new entries inherit.
   bool is_remote = false;   // See fs/remote.h. What is put into it must be flushed by itself.
+  // rclone takes a file only from front to back, without holes, and forgets a folder's mtime.
+  bool is_object_store = false;
 };
 
 struct Place {

@@ -6,6 +6,7 @@
 #include "archiver/fs/attributes.h"
 #include "archiver/fs/changes.h"
 #include "archiver/fs/identity.h"
+#include "archiver/fs/mounts.h"
 #include "archiver/fs/paths.h"
 #include "archiver/fs/remote.h"
 #include "core/base/escape.h"
@@ -96,11 +97,13 @@ FolderState RestoreContext::note_existing_folder(int directory, const char* name
   const auto [known, is_new] = file_systems_.try_emplace(device);
   FileSystem& system = known->second;
   if (is_new) system.is_remote = is_remote(io::try_locate(directory, name).get());
+  if (is_new && system.is_remote) system.is_object_store = io::fuse_program_of(device) == "rclone";
   // Opened before anything is written, so that syncfs reports every error from here on.
   if (!system.folder && options.sync && !options.dry_run)
     system.folder = io::try_open(directory, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
   return {.passes_acl = may_have_attribute({directory, name}, kDefaultAcl),
-          .is_remote = system.is_remote};
+          .is_remote = system.is_remote,
+          .is_object_store = system.is_object_store};
 }
 
 void RestoreContext::flush_folder(int directory) {

@@ -50,6 +50,7 @@ class RestoreContext {
   struct FileSystem {
     io::File folder;
     bool is_remote = false;
+    bool is_object_store = false;
   };
 
   io::File destination_;

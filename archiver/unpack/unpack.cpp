@@ -67,8 +67,9 @@ class Restorer {
     // Nothing is created for a request that matches nothing.
     first_row_ = rows_.next();
     if (!first_row_ && context_.report.outcome() >= Outcome::damaged) return {};
-    directories_.emplace(context_, cursor_, context_.open_destination());
-    const Width width = context_.options.dry_run
+    const FolderState destination = context_.open_destination();
+    directories_.emplace(context_, cursor_, destination);
+    const Width width = context_.options.dry_run || destination.is_object_store
                             ? Width(1)
                             : width_for_reading(*cursor_.archive(), threads_,
                                                 storage_of(context_.options.destination));

@@ -66,11 +66,7 @@ bool round_trip(ByteView input, size_t block_bytes) {
          std::fwrite(encoded.data(), 1, size, stdout) == size && std::fflush(stdout) == 0;
 }
 
-}  // namespace
-}  // namespace harc
-
-int main(int argc, char** argv) try {
-  using namespace harc;
+int run(int argc, char** argv) {
   const std::string_view codec = argc == 3 ? argv[1] : "";
   const size_t block_bytes = argc == 3 ? std::strtoul(argv[2], nullptr, 10) : 0;
   if ((codec != "huffman" && codec != "lz") || block_bytes == 0 || block_bytes > kMaxBlockBytes) {
@@ -85,6 +81,13 @@ int main(int argc, char** argv) try {
   }
   std::fputs("run_codec: the input is empty, or it did not come back whole\n", stderr);
   return 1;
+}
+
+}  // namespace
+}  // namespace harc
+
+int main(int argc, char** argv) try {
+  return harc::run(argc, argv);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "run_codec: %s\n", error.what());
   return 1;

@@ -29,7 +29,7 @@ HARC_AVX2 __m256i look_up(const uint8_t* differences, __m256i indices) {
 }
 
 // Looks up the low seven bits of two vectors, in two tables of 64 that share the falling indices.
-HARC_AVX2 HARC_INLINE void look_up_half(const uint8_t* differences, __m256i& first,
+HARC_INLINE HARC_AVX2 void look_up_half(const uint8_t* differences, __m256i& first,
                                         __m256i& second) {
   __m256i indices[2]{first & repeat(63), second & repeat(63)};
   __m256i found[2][2]{};  // std::array would drop the vector attribute

@@ -1,5 +1,6 @@
 // --since and --reuse.
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include "tests/archiver/backup/fixture.h"

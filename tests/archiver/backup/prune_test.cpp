@@ -1,5 +1,6 @@
-#include "archiver/backup/prune.h"
+#include <fmt/format.h>
 
+#include "archiver/backup/prune.h"
 #include "tests/archiver/backup/fixture.h"
 
 namespace harc::test {

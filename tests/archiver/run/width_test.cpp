@@ -1,4 +1,5 @@
 // How many workers a run gets, and that their number changes nothing but the time.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <sys/sysmacros.h>
 

@@ -1,4 +1,6 @@
 // Restores onto file systems that fold names, make up attributes, or keep files on a server.
+#include <fstream>
+
 #include "archiver/fs/acl.h"
 #include "archiver/unpack/earlier_names.h"
 #include "tests/support/tree_fixture.h"
