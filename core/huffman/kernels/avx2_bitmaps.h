@@ -216,7 +216,7 @@ HARC_AVX2 void merge(const uint8_t* bitmap, size_t count, const uint8_t* left, c
   const __m256i symbol = repeat(LeftIsList ? 0 : *left);
   // From one middle to the next lie the second byte of one step and the first of the next.
   size_t first = *bitmap++;
-  right += ones_in(first) - 8;
+  right -= 8 - ones_in(first);
   if constexpr (LeftIsList) left -= ones_in(first);
   for (const uint8_t* end = out + count; out < end; out += 64, bitmap += 8) {
     auto bits = load_le<uint64_t>(bitmap);
