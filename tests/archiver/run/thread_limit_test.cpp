@@ -33,8 +33,7 @@ TEST_F(ThreadLimit, EveryCommandGoesOnWithTheThreadsThatItGets) {
          {"pack --no-sync --verify src a.harc", "pack --no-sync --since a.harc src b.harc",
           "verify b.harc", "cat b.harc src/large | cmp - src/large", "diff b.harc src",
           "salvage -qf --no-sync a.harc c.harc",
-          "unpack --no-sync --no-owner c.harc out && cmp src/large out/src/large && rm -r out "
-          "b.harc"}) {
+          "unpack --no-sync --no-owner c.harc o && cmp src/large o/src/large && rm -r o b.harc"}) {
       EXPECT_THAT(shell(limited_to(threads) + command), prints("")) << threads << ' ' << command;
     }
   }
