@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB_RECURSE sources_of_other_targets CONFIGURE_DEPENDS api/*.cpp cli/*.cpp)
+file(GLOB_RECURSE sources_of_other_targets CONFIGURE_DEPENDS api/*.cpp cli/*.cpp
+                                                             mount/*.cpp tar/*.cpp)
 list(REMOVE_ITEM sources ${sources_of_other_targets})
 
 add_library(harc_archiver STATIC ${sources})

@@ -8,12 +8,15 @@ project=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 build_packages=(
   cmake g++ make pkgconf
   libboost-filesystem-dev libfmt-dev libtbb-dev libxxhash-dev libzstd-dev
+  libarchive-dev libfuse3-dev libisal-dev zlib1g-dev
   libssl-dev nlohmann-json3-dev libgmock-dev libgtest-dev librapidcheck-dev
 )
 
 # Programs that tests compare harc with, or run it under. A test skips if its program is absent.
 # shellcheck disable=SC2034
-test_packages=(acl age attr fish fpart git groff-base parallel procps python3 rsync zsh)
+test_packages=(
+  acl age attr fish fpart fuse3 git groff-base libarchive-tools parallel procps python3 rsync zsh
+)
 
 say() {
   printf '%s\n' "$*" >&2

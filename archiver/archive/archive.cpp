@@ -5,16 +5,26 @@
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
+#include "archiver/parity/parity_file.h"
 
 namespace harc {
 
 Archive::Archive(ArchiveFile file, const ReadOptions& options, Report& report, Purpose purpose)
     : file_(std::move(file)), purpose_(purpose) {
+  file_.require_unlocked();
   if (!is_seekable()) {
     pipe_cursor_ = piped_segments(file_, report);
     summary_ = pipe_cursor_->summary();
   } else if (std::optional<format::Summary> summary = file_.final_summary()) {
     summary_ = std::move(*summary);
+    has_end_ = true;
+  } else if (looks_like_catalog(file_)) {
+    if (purpose != Purpose::index) {
+      refuse(input_name(file_.path()) +
+             " is a catalog, which describes an archive and holds none of its content");
+    }
+    catalog_ = std::make_unique<Catalog>(file_);
+    summary_ = catalog_->summary();
     has_end_ = true;
   } else {
     open_without_end(report);
@@ -34,18 +44,23 @@ Archive::Archive(ArchiveFile file, format::Summary summary)
     : file_(std::move(file)),
       has_end_(summary.totals.has_value()),
       summary_(std::move(summary)),
-      bases_(std::make_unique<Bases>(std::vector<format::Base>(), ReadOptions())) {}
+      bases_(std::make_unique<Bases>(std::vector<format::Base>(), ReadOptions())) {
+  file_.require_unlocked();
+}
 
 void Archive::open_without_end(Report& report) {
   const bool searches = is_for_salvage() || file_.looks_like_archive();
+  if (!searches && read_parity_facts(file_.bytes(), false))
+    throw Error(Error::Kind::invalid, quote(file_.path()) + " is a parity file, not the archive that it protects");
   if (!searches && holds_records(file_)) {
     format::throw_damaged(quote(file_.path()) +
                           " holds parts of a harc archive, but starts and ends like none");
   }
   if (!searches || !survey().found_records) {
-    // Nothing can be said of a file whose start cannot be read.
-    Buffer start;
-    file_.read(0, std::min<uint64_t>(file_.size(), format::kHeaderBytes), start);
+// Nothing can be said of a file whose start cannot be read.
+Buffer start;
+const auto unreadable = damage_in([&] { file_.read(0, std::min<uint64_t>(file_.size(), format::kHeaderBytes), start); });
+if (unreadable) throw Error(file_.is_encrypted() ? Error::Kind::invalid : Error::Kind::damaged, quote(file_.path()) + " is damaged: " + unreadable->detail);
     const char* verdict = file_.size() == 0 ? " is empty, not a harc archive"
                           : file_.looks_like_archive()
                               ? " is truncated or damaged: not one record is whole"
@@ -65,6 +80,14 @@ void Archive::open_without_end(Report& report) {
 }
 
 std::unique_ptr<SegmentCursor> Archive::segments(CheckLevel level, Report& report) const {
+  if (catalog_) return catalog_->segments();
+  // A pass over everything needs every base, and should not find out half-way that a key is
+  // missing.
+  if (level == CheckLevel::thorough && has_end_ && file_.is_encrypted()) {
+    for (uint32_t number = 1; number <= summary_.bases.size(); ++number) {
+      if (summary_.needs(summary_.bases[number - 1])) bases_->require_key(number);
+    }
+  }
   if (is_seekable()) return indexed_segments(*this, level, report);
   if (!pipe_cursor_) throw std::logic_error("a pipe is read twice");
   return std::move(pipe_cursor_);
@@ -90,10 +113,19 @@ uint64_t Archive::position_of(const format::BlockRef& block, uint64_t seed) cons
   return block.offset + (after == shifts.begin() ? 0 : std::prev(after)->second);
 }
 
-std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report) {
+ReadOptions reporting_mends(ReadOptions options, Report& report) {
+  options.on_mended = [&report](const std::string& path) {
+    report.problem(ProblemKind::mended, "", input_name(path) + " is damaged, and is read with the help of its parity; 'harc repair' will mend it as far as the parity reaches");
+  };
+  return options;
+}
+
+std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report, Archive::Purpose purpose) {
   return io::or_fail("cannot read " + input_name(options.archive), [&] {
-    return std::make_shared<Archive>(ArchiveFile(open_input(options.archive), options.archive),
-                                     options, report);
+    std::shared_ptr<const FileSource> input = open_input(options.archive);
+    if (!options.parity_file.empty()) input = made_seekable(std::move(input), options.archive);
+    const ReadOptions reading = reporting_mends(options, report);
+    return std::make_shared<Archive>(ArchiveFile(std::move(input), options.archive, reading), reading, report, purpose);
   });
 }
 

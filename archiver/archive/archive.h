@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "archiver/archive/bases.h"
+#include "archiver/archive/catalog.h"
 #include "archiver/archive/read_options.h"
 #include "archiver/archive/records/survey.h"
 
@@ -14,7 +15,8 @@ namespace harc {
 class Archive {
  public:
   // A salvage searches a file that starts and ends like no archive, and goes past invalid pages.
-  enum class Purpose { reading, salvage };
+  // Only who needs no more than the index may be given a catalog.
+  enum class Purpose { reading, salvage, index };
 
   // Throws if the file is no archive. Damage that is seen at once goes to the report, which for a
   // pipe must outlive the archive.
@@ -31,6 +33,9 @@ class Archive {
   // Of a pipe, what its start says.
   const format::Summary& summary() const { return summary_; }
   Bases& bases() const { return *bases_; }
+  // Null unless the file is a catalog. The rest then describes the archive that it was made from,
+  // and none of that archive's own blocks can be read.
+  const Catalog* catalog() const { return catalog_.get(); }
 
   // A file has any number of cursors. A pipe has one, which is always thorough.
   std::unique_ptr<SegmentCursor> segments(CheckLevel level, Report& report) const;
@@ -50,12 +55,17 @@ class Archive {
   bool may_be_shifted_ = false;
   format::Summary summary_;
   std::unique_ptr<Bases> bases_;
+  std::unique_ptr<Catalog> catalog_;
   mutable std::unique_ptr<SegmentCursor> pipe_cursor_;  // Until it is asked for.
   mutable std::mutex survey_mutex_;
   mutable std::optional<Survey> survey_;
 };
 
-// Opens the file or pipe that the options name.
-std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report);
+// The options, with damage that parity makes good going to the report as ProblemKind::mended.
+ReadOptions reporting_mends(ReadOptions options, Report& report);
+
+// Opens the file or pipe that the options name. The report must outlive the archive.
+std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report,
+                                            Archive::Purpose purpose = Archive::Purpose::reading);
 
 }  // namespace harc

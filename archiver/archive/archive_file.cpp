@@ -4,8 +4,11 @@
 #include <unistd.h>
 
 #include "archiver/fs/terminal.h"
+#include "archiver/encryption/public_summary.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
+#include "archiver/archive/parity/with_parity.h"
+#include "archiver/fs/spool.h"
 
 namespace harc {
 
@@ -14,8 +17,26 @@ using format::RecordHeader;
 using format::RecordType;
 using format::Summary;
 
-ArchiveFile::ArchiveFile(std::shared_ptr<const FileSource> file, std::string path)
-    : file_(std::move(file)), bytes_(file_), path_(std::move(path)) {}
+ArchiveFile::ArchiveFile(std::shared_ptr<const FileSource> file, std::string path,
+                         const ReadOptions& options)
+    : file_(std::move(file)), bytes_(with_parity(file_, path, options)), path_(std::move(path)) {
+  unlock(options);
+}
+
+void ArchiveFile::unlock(const ReadOptions& options) {
+  try {
+    Plaintext plaintext =
+        plaintext_of(bytes_, input_name(path_), options.keys.get(), options.threads);
+    bytes_ = std::move(plaintext.bytes);
+    encryption_ = std::move(plaintext.encryption);
+  } catch (const Error&) {
+    why_locked_ = std::current_exception();
+  }
+}
+
+void ArchiveFile::require_unlocked() const {
+  if (why_locked_) std::rethrow_exception(why_locked_);
+}
 
 ByteView ArchiveFile::read(uint64_t position, size_t count, Buffer& scratch) const {
   scratch.clear();
@@ -78,6 +99,7 @@ std::optional<Summary> ArchiveFile::final_summary() const {
 }
 
 std::optional<Summary> ArchiveFile::any_summary() const {
+  if (is_locked()) return read_public_summary(*bytes_);
   std::optional<Summary> summary = final_summary();
   if (summary) return summary;
   summary = summary_at(0, RecordType::start);
@@ -86,18 +108,21 @@ std::optional<Summary> ArchiveFile::any_summary() const {
 }
 
 bool ArchiveFile::looks_like_archive() const {
+  if (is_locked()) return any_summary().has_value();
   const auto marker_at = [&](uint64_t position) {
     Buffer scratch;
-    return !damage_in([&] { read(position, format::kMarker.size(), scratch); }) &&
-           format::find_marker(scratch.view()) == 0;
+    // One altered chunk may hide both ends.
+    if (damage_in([&] { read(position, format::kMarker.size(), scratch); }))
+      return is_encrypted() && size() >= kHeaderBytes;
+    return format::find_marker(scratch.view()) == 0;
   };
   return marker_at(0) || (size() >= kHeaderBytes && marker_at(size() - kHeaderBytes));
 }
 
-std::optional<ArchiveFile> open_archive_file(const std::string& path) {
-  auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK));
+std::optional<ArchiveFile> open_archive_file(const std::string& path,
+                                             const ReadOptions& options) { auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK));
   if (!file->size()) return std::nullopt;
-  return ArchiveFile(std::move(file), path);
+  return ArchiveFile(std::move(file), path, options);
 }
 
 std::shared_ptr<const FileSource> open_input(const std::string& path) {
@@ -109,6 +134,20 @@ std::shared_ptr<const FileSource> open_input(const std::string& path) {
       refuse(input_name(path) + " is a terminal, not an archive");
     if (S_ISDIR(file->status().st_mode)) throw io::SystemError(EISDIR, "read");
     return file;
+  });
+}
+
+std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input, const std::string& path) {
+  if (input->size()) return input;
+  return io::or_fail("cannot keep a copy of " + input_name(path), [&] {
+    io::File copy = open_scratch_file();
+    Buffer chunk(kMaxBlockBytes);
+    uint64_t offset = 0;
+while (const size_t count = input->read_at(offset, chunk.span())) {
+io::write(copy.get(), chunk.view().first(count));
+offset += count;
+}
+return std::make_shared<FileSource>(std::move(copy));
   });
 }
 

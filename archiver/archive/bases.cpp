@@ -1,5 +1,7 @@
 #include "archiver/archive/bases.h"
 
+#include <sys/resource.h>
+
 #include "archiver/archive/archive.h"
 #include "archiver/archive/pieces_by_hash.h"
 #include "archiver/fs/paths.h"
@@ -9,8 +11,14 @@
 namespace harc {
 namespace {
 
-// A long chain must not use up a low limit on open files. Opening one again is cheap.
-constexpr size_t kMaxOpenBases = 6;
+// One piece may need a block from each night. Still, a long chain must not use up a low limit on
+// open files.
+size_t max_open_bases() {
+  constexpr rlim_t kAlways = 6;
+  rlimit limit{};
+  if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return kAlways;
+  return std::clamp<rlim_t>(limit.rlim_cur / 16, kAlways, 2 * format::kMaxPieceBlocks);
+}
 
 // The copies in two snapshots can have the same numbers, and one of them may be the sound one.
 bool is_same_copy(const ArchiveInFolder& a, const ArchiveInFolder& b) {
@@ -53,6 +61,30 @@ std::string Bases::missing_message(uint32_t number) const {
          ") is missing or unreadable, or another archive has taken its place";
 }
 
+void Bases::require_key(uint32_t number) {
+  if (number == 0 || number > bases_.size()) return;
+  const std::lock_guard lock(mutex_);
+  std::vector<std::string> paths;
+  while (const Copy* copy = copy_of(number, paths.size())) {
+    if (!copy->found.is_locked) return;
+    paths.push_back(copy->found.path);
+  }
+  // A file with a passphrase does not tell its identity.
+  if (paths.empty() && !std::exchange(searches_[number].tried_keys, true)) {
+    for (const std::string& folder : options_.base_directories)
+      paths.push_back(format::join(folder, file_name_of(bases_[number - 1].name)));
+  }
+  for (const std::string& path : paths) {
+    try {
+      if (const auto file = open_archive_file(path, options_)) file->require_unlocked();
+    } catch (const MissingKey& error) {
+      throw MissingKey(std::string("the base ") + error.what());
+    } catch (const Error&) {
+      continue;  // That is reported as a missing base.
+    }
+  }
+}
+
 void Bases::try_copies(const format::Extent& extent,
                        const std::function<void(const Archive&, const format::Extent&)>& use) {
   std::optional<Damage> damage;
@@ -63,6 +95,7 @@ void Bases::try_copies(const format::Extent& extent,
     });
   };
   for (size_t copy = 0; const std::optional<Located> found = locate(extent, copy, false); ++copy) {
+    if (!found->archive) continue;
     damage = damage_at(*found);
     if (!damage) return;
     // The increment may have been made from a salvage, and this may be the original.
@@ -71,10 +104,18 @@ void Bases::try_copies(const format::Extent& extent,
     damage->detail = "in the base " + quote(found->archive->file().path()) + ", " + damage->detail;
   }
   if (damage) format::throw_damaged(damage->detail);
+  require_key(extent.block.base);
   throw MissingBase(missing_message(extent.block.base));
 }
 
 bool Bases::holds(const format::Extent& extent) {
+  return holds_own_block(extent) &&
+         std::ranges::all_of(extent.parts.blocks, [&](const format::PartBlock& block) {
+           return holds_own_block(extent_for(block));
+         });
+}
+
+bool Bases::holds_own_block(const format::Extent& extent) {
   size_t salvage = 0;
   {
     const std::lock_guard lock(mutex_);
@@ -97,6 +138,7 @@ std::optional<Bases::Located> Bases::locate(const format::Extent& extent, size_t
   const std::lock_guard lock(mutex_);
   Copy* copy = copy_of(extent.block.base, copy_number);
   if (copy == nullptr) return std::nullopt;
+  if (copy->found.is_locked) return Located();
   Located located{open(*copy), extent};
   if (!by_hash && !copy->found.summary.salvaged) return located;
   if (!copy->by_hash) copy->by_hash = std::make_shared<PiecesByHash>(*located.archive);
@@ -112,7 +154,8 @@ Bases::Copy* Bases::copy_of(uint32_t number, size_t copy_number) {
   Search& search = searches_[number];
   if (!std::exchange(search.tried_name, true) && base.name.find('/') == std::string::npos) {
     for (const std::string& folder : options_.base_directories) {
-      std::optional<ArchiveInFolder> archive = identify_archive(format::join(folder, base.name));
+      std::optional<ArchiveInFolder> archive =
+          identify_archive(format::join(folder, base.name), options_.keys);
       if (archive && archive->summary.identity == base.identity)
         search.copies.push_back({std::move(*archive)});
     }
@@ -127,7 +170,7 @@ void Bases::search_folders(uint32_t number) {
     in_folders_.emplace();
     for (const std::string& folder : options_.base_directories) {
       try {
-        std::ranges::move(archives_in(folder), std::back_inserter(*in_folders_));
+        std::ranges::move(archives_in(folder, options_.keys), std::back_inserter(*in_folders_));
       } catch (const io::SystemError&) {
         continue;  // What matters is reported as a missing base.
       }
@@ -145,14 +188,14 @@ void Bases::search_folders(uint32_t number) {
 
 std::shared_ptr<const Archive> Bases::open(Copy& copy) {
   if (copy.archive) return copy.archive;
-  if (open_copies_.size() == kMaxOpenBases) {
+  if (open_copies_.size() >= max_open_bases()) {
     open_copies_.front()->archive.reset();
     open_copies_.pop_front();
   }
   const std::string& path = copy.found.path;
   try {
     copy.archive = std::make_shared<Archive>(
-        ArchiveFile(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK), path),
+        ArchiveFile(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK), path, options_),
         copy.found.summary);
   } catch (const io::SystemError& error) {
     throw MissingBase("cannot open the base " + quote(path) + ": " + error.cause());

@@ -10,9 +10,11 @@ namespace harc {
 class BlockCopier {
  public:
   enum class Policy {
-    // Trusts a block's checksum. Copies no shared block, which may hold files that are gone by now.
+    // Trusts a block's checksum. Copies no shared block, which may hold files that are gone by now,
+    // and no piece in parts.
     reuse,
-    // Decodes each piece and checks its hash. Pieces that shared a block share its copy.
+    // Decodes each piece and checks its hash. Pieces that shared a block share its copy. Of a
+    // piece in parts, it checks and copies the own block, and keeps the rest as references.
     salvage,
   };
 

@@ -32,8 +32,9 @@ PiecesByHash::PiecesByHash(const Archive& archive) {
     while (const std::shared_ptr<const Segment> segment = segments->next()) {
       for (const format::Entry& row : segment->page.rows) {
         for (const format::Extent& extent : row.extents) {
-          if (extent.is_data() && extent.block.base == 0)
-            candidates_[{extent.hash, extent.length}].push_back(extent);
+          if (!extent.is_data() || extent.block.base != 0) continue;
+          blocks_.emplace(extent.hash.low, extent.block);
+          if (!extent.parts.any()) candidates_[{extent.hash, extent.length}].push_back(extent);
         }
       }
     }
@@ -44,6 +45,12 @@ PiecesByHash::PiecesByHash(const Archive& archive) {
 
 std::optional<format::Extent> PiecesByHash::find(const Archive& archive,
                                                  const format::Extent& wanted) {
+  // A block that stands where it was is the one that is meant, sound or not. Its twin may be a
+  // forgery.
+  format::BlockRef unmoved = wanted.block;
+  unmoved.base = 0;
+  if (blocks_.contains({wanted.hash.low, unmoved})) return wanted;
+  if (wanted.parts.any()) return find_block(archive, wanted);
   const auto found = candidates_.find({wanted.hash, wanted.length});
   if (found == candidates_.end()) return std::nullopt;
   const std::vector<format::Extent>& candidates = found->second;
@@ -57,6 +64,29 @@ std::optional<format::Extent> PiecesByHash::find(const Archive& archive,
   const auto [agreed, is_new] = agreed_.try_emplace(found->first);
   if (is_new) agreed->second = agreed_piece(archive, candidates);
   return agreed->second;
+}
+
+std::optional<format::Extent> PiecesByHash::find_block(const Archive& archive,
+                                                       format::Extent wanted) const {
+  std::optional<format::BlockRef> agreed;
+  Buffer bytes;
+  Buffer other;
+  for (auto next = blocks_.lower_bound({wanted.hash.low, {}});
+       next != blocks_.end() && next->first == wanted.hash.low; ++next) {
+    const format::BlockRef& block = next->second;
+    if (block.stored_bytes != wanted.block.stored_bytes ||
+        block.shared_bytes != wanted.block.shared_bytes ||
+        damage_in([&] { archive.file().read(block.offset, block.stored_bytes, other); }) ||
+        !format::block_is_intact(other.view(), wanted.checksum_seed())) {
+      continue;
+    }
+    if (agreed && !std::ranges::equal(other.view(), bytes.view())) return std::nullopt;
+    agreed = block;
+    std::swap(bytes, other);
+  }
+  if (!agreed) return std::nullopt;
+  wanted.block = *agreed;
+  return wanted;
 }
 
 }  // namespace harc

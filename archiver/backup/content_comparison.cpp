@@ -1,5 +1,7 @@
 #include "archiver/backup/content_comparison.h"
 
+#include "archiver/catalog/new_digests.h"
+
 namespace harc {
 
 void ContentVerdict::add(const ContentVerdict& other) {
@@ -48,6 +50,7 @@ ContentVerdict PieceComparer::compare(const FileContent& file, const StoredPiece
   }
   if (!extent.is_data()) return {.differs = !format::all_zero(on_disk_.view())};
   if (format::piece_hash(on_disk_.view()) != extent.hash) return {.differs = true};
+  if (digests_) return {.differs = !has_digests(extent)};
   const bool has_gone_by = !archive_.is_seekable() && !stretch.row.segment;
   if (has_gone_by && extent.block.base == 0) return {};
 
@@ -59,6 +62,20 @@ ContentVerdict PieceComparer::compare(const FileContent& file, const StoredPiece
   });
   if (damage && damage->kind != ProblemKind::missing_base) verdict.damage = damage;
   return verdict;
+}
+
+bool PieceComparer::has_digests(const format::Extent& extent) {
+  // The digests leave out the gaps, so those must be seen to be zeros.
+  for (size_t unit = 0; unit * format::kGapBytes < on_disk_.size(); ++unit) {
+    const ByteView rest = on_disk_.view().subspan(unit * format::kGapBytes);
+    if (extent.gaps.test(unit) &&
+        !format::all_zero(rest.first(std::min(rest.size(), format::kGapBytes))))
+      return false;
+  }
+  delta::ChunkedPiece table;
+  table.take_table(digests_->read(extent.digests), extent.kept_bytes());
+  Buffer scratch;
+  return delta::has_digests_of(kept_bytes_of(on_disk_.view(), extent.gaps, scratch), table);
 }
 
 }  // namespace harc

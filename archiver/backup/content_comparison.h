@@ -40,14 +40,19 @@ class PiecesToCompare {
 class PieceComparer {
  public:
   PieceComparer(const Archive& archive, Decoders* decoders)
-      : archive_(archive), pieces_(archive, decoders) {}
+      : archive_(archive), pieces_(archive, decoders) {
+    if (archive.catalog() != nullptr) digests_.emplace(*archive.catalog());
+  }
 
   // Hashes decide only where the stored bytes are not at hand. Throws io::SystemError.
   ContentVerdict compare(const FileContent& file, const StoredPiece& piece);
 
  private:
+  bool has_digests(const format::Extent& extent);
+
   const Archive& archive_;
   PieceReader pieces_;
+  std::optional<DigestsReader> digests_;
   Buffer on_disk_;
 };
 

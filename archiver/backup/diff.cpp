@@ -1,6 +1,6 @@
 #include "archiver/backup/diff.h"
 
-#include "archiver/archive/archive_file.h"
+#include "archiver/archive/catalog.h"
 #include "archiver/backup/disk_comparison.h"
 #include "archiver/fs/paths.h"
 #include "archiver/run/threads.h"
@@ -80,7 +80,7 @@ bool may_be_archive(const std::string& path) {
     const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, path.c_str(), 0);
     if (!status || !S_ISREG(status->st_mode)) return status && S_ISFIFO(status->st_mode);
     const std::optional<ArchiveFile> file = open_archive_file(path);
-    return file && file->looks_like_archive();
+return file && (file->is_locked() || file->looks_like_archive() || looks_like_catalog(*file));
   });
 }
 

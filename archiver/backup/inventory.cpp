@@ -3,6 +3,7 @@
 #include "archiver/archive/archive_file.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/partial_name.h"
+#include "archiver/fs/paths.h"
 #include "archiver/fs/remote.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
@@ -11,21 +12,35 @@ namespace harc {
 namespace {
 
 // False for a file that is no archive. Throws if that cannot be told.
-bool read_summary(FolderItem& item, const LockedFiles& locked) {
+bool read_summary(FolderItem& item, const std::shared_ptr<Keyring>& keys,
+                  const LockedFiles& locked) {
   const auto lock = locked.find(item.path);
   const std::optional<ArchiveFile> file =
-      lock == locked.end() ? open_archive_file(item.path)
-                           : ArchiveFile(io::duplicate(lock->second.get()), item.path);
+      lock == locked.end()
+          ? open_archive_file(item.path, {.keys = keys})
+          : ArchiveFile(io::duplicate(lock->second.get()), item.path, {.keys = keys});
   if (!file) return false;
   item.summary = file->any_summary();
   if (item.summary) return true;
+  file->require_unlocked();
   // A read that fails passes for damage above, though it may work again tomorrow.
   std::array<uint8_t, format::kHeaderBytes> head{};
   io::read_at(file->descriptor(), 0, head);
+  if (!file->is_encrypted() && age::starts_like_header(as_text(head)))
+    throw io::SystemError(EIO, "read");
   return file->looks_like_archive();
 }
 
-std::optional<FolderItem> item_at(const std::string& path, const LockedFiles& locked) {
+// Of an age file that has no public summary and does not open. harc writes those only with a
+// passphrase, so any other came through the stock age and may hold anything.
+bool may_be_sealed_archive(const FolderItem& item, const MissingKey& error) {
+  constexpr uint64_t kTooSmallBytes = 512;  // As a secret key is that a passphrase protects.
+  return item.bytes > kTooSmallBytes &&
+         (error.wants_passphrase() || file_name_of(item.path).find(".harc") != std::string::npos);
+}
+
+std::optional<FolderItem> item_at(const std::string& path, const std::shared_ptr<Keyring>& keys,
+                                  const LockedFiles& locked) {
   const std::optional<io::Stat> name = io::stat_at(AT_FDCWD, path.c_str());
   io::Stat file = name.value_or(io::Stat{});
   const bool is_link = S_ISLNK(file.st_mode);
@@ -33,10 +48,14 @@ std::optional<FolderItem> item_at(const std::string& path, const LockedFiles& lo
   if (!S_ISREG(file.st_mode) || file.st_size == 0) return std::nullopt;
   FolderItem item{path, time_of(file.st_mtim), static_cast<uint64_t>(file.st_size), is_link};
   try {
-    if (!read_summary(item, locked)) return std::nullopt;
+    if (!read_summary(item, keys, locked)) return std::nullopt;
   } catch (const io::SystemError& error) {
     if (error.code() == ENOENT) return std::nullopt;
     item.trouble = error.cause();
+  } catch (const MissingKey& error) {
+    if (!may_be_sealed_archive(item, error)) return std::nullopt;
+    item.trouble = error.what();
+    item.lacks_key = true;
   } catch (const Error& error) {
     item.trouble = error.what();
   }
@@ -45,14 +64,15 @@ std::optional<FolderItem> item_at(const std::string& path, const LockedFiles& lo
 
 }  // namespace
 
-std::vector<FolderItem> items_in(const std::string& folder, const LockedFiles& locked) {
+std::vector<FolderItem> items_in(const std::string& folder, const std::shared_ptr<Keyring>& keys,
+                                 const LockedFiles& locked) {
   return io::or_fail("cannot list " + quote(folder), [&] {
     std::vector<FolderItem> items;
     // Not through files_in, which passes over a file whose stat fails.
     const io::File directory = io::open(AT_FDCWD, folder.c_str(), O_RDONLY | O_DIRECTORY);
     io::list(directory.get(), [&](std::string_view name, uint8_t) {
       if (is_partial_name(name) || is_name_of_deleted_file(name)) return;
-      if (std::optional<FolderItem> item = item_at(format::join(folder, name), locked))
+      if (std::optional<FolderItem> item = item_at(format::join(folder, name), keys, locked))
         items.push_back(std::move(*item));
     });
     std::ranges::sort(items, {}, &FolderItem::path);

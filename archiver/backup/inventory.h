@@ -16,7 +16,8 @@ struct FolderItem {
   bool is_elsewhere = false;  // In another folder, where it only serves as a base.
   // Nothing if the file starts or ends like an archive and no more can be said, or if `trouble`.
   std::optional<format::Summary> summary;
-  std::string trouble;  // Why a file that may be a sound archive cannot be read.
+  std::string trouble;     // Why a file that may be a sound archive cannot be read.
+  bool lacks_key = false;  // That is the trouble.
 
   bool is_whole() const { return summary && summary->totals; }
 };
@@ -26,6 +27,7 @@ using LockedFiles = std::map<std::string, io::File>;
 
 // Sorted by name. Fails the run if the folder cannot be listed. Files that we have locked are read
 // through their own descriptors, since SMB lets no other read them.
-std::vector<FolderItem> items_in(const std::string& folder, const LockedFiles& locked = {});
+std::vector<FolderItem> items_in(const std::string& folder, const std::shared_ptr<Keyring>& keys,
+                                 const LockedFiles& locked = {});
 
 }  // namespace harc

@@ -8,6 +8,7 @@
 #include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
 #include "core/base/escape.h"
+#include "archiver/parity/parity_name.h"
 
 namespace harc {
 namespace {
@@ -24,7 +25,7 @@ Policy checked_policy(const PruneOptions& options) {
                 "or --keep-yearly and a number above 0");
   }
   if (options.series_of.empty()) return policy;
-  const std::optional<ArchiveInFolder> archive = identify_archive(options.series_of);
+  const std::optional<ArchiveInFolder> archive = identify_archive(options.series_of, options.keys);
   if (!archive)
     throw Error(Error::Kind::failed, "cannot read " + quote(options.series_of) + " as an archive");
   policy.series = archive->summary.series;
@@ -65,14 +66,14 @@ class Pruner {
 
  private:
   std::vector<Ruling> look() {
-    std::vector<FolderItem> items = items_in(options_.folder, locks_);
+    std::vector<FolderItem> items = items_in(options_.folder, options_.keys, locks_);
     // A client's cache may go on showing what is deleted.
     std::erase_if(items, [&](const FolderItem& item) { return deleted_.contains(item.path); });
     for (const FolderItem& item : items) {
       if (turns_ && !turns_->contains(item.path)) pins_[item.path] = {Why::in_use};
     }
     for (const std::string& folder : options_.base_directories) {
-      for (FolderItem& item : items_in(folder)) {
+      for (FolderItem& item : items_in(folder, options_.keys)) {
         item.is_elsewhere = true;
         items.push_back(std::move(item));
       }
@@ -131,6 +132,7 @@ class Pruner {
       pins_[path] = {Why::not_deleted, error.cause()};
       return false;
     }
+    remove_parity_of(path);
     deleted_[path] = ruling;
     return true;
   }

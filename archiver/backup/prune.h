@@ -15,6 +15,7 @@ struct PruneOptions {
   std::string series_of;                      // An archive whose series alone is pruned.
   std::vector<std::string> base_directories;  // Nothing is deleted there.
   bool dry_run = false;
+  std::shared_ptr<Keyring> keys;  // Needed only for archives without a public summary.
 };
 
 // A ruling for each archive, newest first. Those that do not stay are gone, unless this was a dry

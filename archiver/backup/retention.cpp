@@ -158,7 +158,10 @@ class Retention {
     if (!item.trouble.empty()) return Reason{Why::unreadable, item.trouble};
     if (!item.summary) return Reason{Why::damaged};
     const format::Summary& summary = *item.summary;
-    if ((!policy_.label.empty() && summary.label != policy_.label) ||
+    // A public summary has no label.
+    const bool has_label =
+        summary.label == policy_.label || summary.series == format::series_of_label(policy_.label);
+    if ((!policy_.label.empty() && !has_label) ||
         (policy_.series && summary.series != *policy_.series)) {
       return Reason{Why::other_series};
     }

@@ -12,6 +12,7 @@ StoredTree::Relay::Relay(const std::string& archive, Report& to) {
   const std::string place = "in " + (archive == "-" ? "standard input" : quote(archive)) + ", ";
   on_problem = [place, &to](const Problem& problem) {
     if (problem.kind == ProblemKind::changed || problem.kind == ProblemKind::vanished) return;
+    if (problem.kind == ProblemKind::mended) return to.problem(problem.kind, "", problem.detail);
     const bool is_recorded = outcome_of(problem.kind) == Outcome::incomplete;
     to.problem(is_recorded ? ProblemKind::notice : problem.kind, "",
                place + describe(problem, Role::describes));
@@ -20,7 +21,7 @@ StoredTree::Relay::Relay(const std::string& archive, Report& to) {
 
 StoredTree::StoredTree(const ReadOptions& options, Report& report)
     : relay_(options.archive, report),
-      cursor_(open_archive(options, relay_), CheckLevel::quick, relay_),
+      cursor_(open_archive(options, relay_, Archive::Purpose::index), CheckLevel::quick, relay_),
       rows_(cursor_, {}, nullptr, relay_),
       upcoming_(rows_.next()) {}
 

@@ -8,7 +8,8 @@
 namespace harc {
 
 // A source with a size can be read at any offset, by any number of threads at once. One without is
-// a pipe: one thread reads it, and each read starts where the last one ended.
+// a pipe: one thread reads it, and each read starts where the last one ended. After a read
+// that throws for damage, the next may start anywhere in the range of that one.
 class ByteSource {
  public:
   virtual ~ByteSource() = default;

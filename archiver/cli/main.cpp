@@ -14,6 +14,7 @@
 #include "archiver/fs/terminal.h"
 #include "core/base/error.h"
 #include "core/base/kernel.h"
+#include "core/crypto/start_up.h"
 
 namespace harc::cli {
 namespace {
@@ -87,6 +88,7 @@ Status guarded(const Invocation& invocation, int error_descriptor, Step step) {
 
 Status run_program(const std::vector<std::string>& words) {
   io::occupy_standard_streams();
+  crypto::declare_sole_user();
   turn_write_signals_into_errors();
   // Where a supervisor has left this ignored, the status of a --from-command would be discarded.
   std::signal(SIGCHLD, SIG_DFL);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "archiver/cli/terminal/console.h"
+#include "core/age/keys.h"
 
 namespace harc::cli {
 
@@ -15,7 +16,8 @@ Status worse(Status one, Status other) {
 }
 
 Status explain_error(const Error& error, std::string_view command) {
-  complain(error.what());
+  // A secret key that was typed where a path belongs must not get into a log.
+  complain(age::without_secret_keys(error.what()));
   switch (error.kind()) {
     case Error::Kind::usage:
       tell(fmt::format("Try 'harc {}{}--help'.", command, command.empty() ? "" : " "));

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <atomic>
 #include <cstdlib>
 
 namespace harc {
@@ -9,6 +10,8 @@ namespace {
 
 // Enough for the index of about 100,000 entries.
 constexpr size_t kMemoryBytes = size_t{4} << 20;
+
+std::atomic<bool> encrypts_spools = false;
 
 io::File try_unnamed_file(const std::string& directory) {
   return io::try_open(AT_FDCWD, directory.c_str(), O_TMPFILE | O_RDWR, 0600);
@@ -37,15 +40,28 @@ io::File open_scratch_file(const std::string& directory) {
   throw io::SystemError(errno, "create a temporary file");
 }
 
+void encrypt_spools() {
+  encrypts_spools = true;
+}
+
+void Spool::spill() {
+  const size_t count = memory_.size() - memory_.size() % ScratchCipher::kUnitBytes;
+  io::or_fail("cannot write a temporary file", [&] {
+    if (!file_) {
+      if (encrypts_spools) cipher_.emplace();
+      file_ = open_scratch_file(directory_);
+    }
+    const ByteView units = memory_.view().first(count);
+    cipher_ ? cipher_->write_at(file_.get(), spilled_bytes_, units)
+            : io::write_at(file_.get(), spilled_bytes_, units);
+  });
+  spilled_bytes_ += count;
+  std::memmove(memory_.data(), memory_.data() + count, memory_.size() - count);
+  memory_.resize(memory_.size() - count);
+}
+
 void Spool::append(ByteView bytes) {
-  if (memory_.size() + bytes.size() > kMemoryBytes) {
-    io::or_fail("cannot write a temporary file", [&] {
-      if (!file_) file_ = open_scratch_file(directory_);
-      io::write_at(file_.get(), spilled_bytes_, memory_.view());
-    });
-    spilled_bytes_ += memory_.size();
-    memory_.clear();
-  }
+  if (!memory_.empty() && memory_.size() + bytes.size() > kMemoryBytes) spill();
   memory_.reserve(kMemoryBytes);
   memory_.append(bytes);
 }
@@ -54,6 +70,7 @@ void Spool::read(uint64_t offset, size_t count, Buffer& into) const {
   into.resize(offset < spilled_bytes_ ? std::min<uint64_t>(count, spilled_bytes_ - offset) : 0);
   if (!into.empty()) {
     io::or_fail("cannot read a temporary file", [&] {
+      if (cipher_) return cipher_->read_at(file_.get(), offset, into.span());
       if (io::read_at(file_.get(), offset, into.span()) != into.size())
         throw io::SystemError(EIO, "read");
     });

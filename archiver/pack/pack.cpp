@@ -18,19 +18,22 @@
 #include "archiver/run/threads.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
+#include "archiver/pack/publish/archive_output.h"
+#include "archiver/encryption/keyring.h"
+#include "archiver/fs/spool.h"
 
 namespace harc {
 namespace {
 
 std::unique_ptr<EarlierArchive> open_earlier(const PackOptions& options, const Target& target,
-                                             Report& report) {
+                                             const format::Hash128& series, Report& report) {
   if (options.reuse == options.archive && !target.existing) {
     report.problem(ProblemKind::notice, "",
                    target.name + " does not exist yet, so nothing is reused");
     return nullptr;
   }
   if (options.since.empty() && options.reuse.empty()) return nullptr;
-  return std::make_unique<EarlierArchive>(options, report);
+  return std::make_unique<EarlierArchive>(options, series, report);
 }
 
 PackResult dry_run(EntrySource& source, const ShrinkGuard& guard, Report& report) {
@@ -48,7 +51,8 @@ PackResult dry_run(EntrySource& source, const ShrinkGuard& guard, Report& report
   return {.entries = totals.entries, .bytes = totals.bytes, .stops = source.finish()};
 }
 
-PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t threads) {
+PackResult write_segments(PackContext& context, ArchiveWriter& writer, CatalogCompanion& catalog,
+                          size_t threads) {
   const auto feed = [&] {
     std::optional<Task> task = context.source.next();
     if (task && context.earlier != nullptr) context.earlier->add_previous(*task);
@@ -56,12 +60,14 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t th
   };
   Batcher batcher(context, feed, false);
   // A worker holds a file and a solid block, and its tokens hold blocks.
-  const Width width(threads, (context.options.solid ? 4 : 3) * kMaxBlockBytes,
-                    [&] { return context.source.storage(); });
+  const Width width(
+      threads,
+      ((context.options.solid ? 4 : 3) + (context.earlier != nullptr ? 3 : 0)) * kMaxBlockBytes,
+      [&] { return context.source.storage(); });
   std::vector<Batch> batches(width.tokens());
   std::deque<BatchEncoder> encoders;
   while (encoders.size() < width.workers) encoders.emplace_back(context);
-  Committer committer(context, writer);
+  Committer committer(context, writer, catalog);
   const Stats stats = run_pipeline(
       width, {[&](size_t token) { return batcher.fill(batches[token]); },
               [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
@@ -69,23 +75,22 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, size_t th
   return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 
-void read_back(const Output& output, const Target& target, const EarlierArchive* base,
-               size_t threads) {
-  Report findings;
+void read_back(const ArchiveOutput& output, const Target& target, const EarlierArchive* base, size_t threads) {
+Report findings;
   findings.on_problem = [](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
     throw Error(Error::Kind::invalid,
                 (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
   };
-  const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] {
-    return ArchiveFile(output.open_to_read(), target.path);
-  });
+  // Parity beside the target belongs to the archive that is being replaced.
+  const ReadOptions own{.keys = std::make_shared<Keyring>(), .uses_parity = false};
+  output.lend_key(*own.keys);
+  const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] { return ArchiveFile(output.file().open_to_read(), target.path, own); });
   try {
-    if (!file.final_summary()) refuse("its end cannot be read back");
-    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(),
-                                     findings),
-           threads, findings);
-  } catch (const Error& error) {
+    if (file.is_locked() || !file.final_summary()) refuse("its end cannot be read back");
+    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(), findings), threads, findings,
+           base != nullptr && base->catalog() != nullptr ? VerifyScope::own_blocks : VerifyScope::with_bases);
+} catch (const Error& error) {
     // Only in an increment can it be an earlier archive that is damaged.
     const bool blames_base = base != nullptr && error.kind() != Error::Kind::failed;
     throw Error(blames_base ? Error::Kind::invalid : Error::Kind::failed,
@@ -108,6 +113,16 @@ void check_options(const PackOptions& options) {
   refuse_if(
       options.reproducible && !(options.since.empty() && options.reuse.empty()),
       "--reproducible excludes --since and --reuse, whose bytes depend on an earlier archive");
+  refuse_if(options.reproducible && !options.catalog.empty(),
+            "--reproducible excludes --catalog, since such an archive cannot be a base");
+  refuse_if(options.reproducible && options.encryption, "--reproducible excludes encryption, which gives other bytes each time");
+  check_encryption(options.encryption);
+  refuse_if(!(options.parity_percent >= 0 && options.parity_percent <= 100), "parity takes from 0 to 100 percent");
+  refuse_if(options.parity_percent != 0 && options.archive == "-" && options.parity_file.empty(), "the parity of an archive on standard output needs --parity-file");
+  refuse_if(options.parity_file == "-", "--parity-file takes a file");
+  refuse_if(!options.parity_file.empty() && options.parity_file == options.catalog, "the parity file and the catalog need different names");
+  refuse_if(options.catalog == "-",
+            "--catalog takes a file; harc catalog can write to standard output");
   refuse_if(options.verify && options.archive == "-",
             "--verify cannot read back an archive that goes to standard output");
   refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
@@ -124,6 +139,7 @@ PackResult pack(const PackOptions& options, Report& report) {
   check_options(options);
   choose_threads(options.threads);  // Raises the limit on open files, which the sources may need.
   check_requirements(options);
+  if (options.encryption) encrypt_spools();
   WalkedSource source(options, report);
   return pack_entries(source, options, report);
 }
@@ -135,43 +151,37 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   const Target target = examine_target(options.archive, options.force);
   if (options.verify && target.in_place)
     throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);
-  if (target.existing && !target.in_place) {
-    source.leave_out({io::id_of(*target.existing), target.path, file_name_of(target.path)});
-  }
-
-  lock_target(target, options.force);  // A refusal costs less now than at the end.
+  ArchiveOutput output(options, target, source);
+lock_target(target, options.force);  // A refusal costs less now than at the end.
 
   format::Summary summary = summary_of(options, source, current_time());
-  std::unique_ptr<EarlierArchive> earlier = open_earlier(options, target, report);
+  std::unique_ptr<EarlierArchive> earlier = open_earlier(options, target, summary.series, report);
   context.earlier = earlier.get();
   if (context.is_increment()) summary.bases = earlier->chain().list();
   check_replacement(target, options, source, summary, earlier.get());
-  const ShrinkGuard shrink_guard(options, target, summary, earlier.get());
+  const ShrinkGuard shrink_guard(options, target, summary, earlier.get(), report);
+  CatalogCompanion catalog(options, target, source);
   if (options.dry_run) return dry_run(source, shrink_guard, report);
 
   sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
-  Output output(target, options.archive_mode, options.sync);
-  if (const io::Stat status = output.status(); S_ISREG(status.st_mode)) {
-    source.leave_out({io::id_of(status), output.path()});
-  }
-  ArchiveWriter writer(output, output.folder(), summary, origin_of(options, source));
-  PackResult result = write_segments(context, writer, threads);
+  ByteSink& sink = output.open(summary, threads);
+ArchiveWriter writer(sink, output.file().folder(), summary, origin_of(options, source));
+catalog.start(origin_of(options, source), earlier ? earlier->catalog() : nullptr);
+  PackResult result = write_segments(context, writer, catalog, threads);
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.
   check_requirements(options);
   result.stops = source.finish();
   shrink_guard.check(writer.totals());
-  if (context.is_increment())
-    check_base_remains(options.since, earlier->summary().identity,
-                       earlier->reading().base_directories);
+  if (context.is_increment() && earlier->has_base_at_hand()) check_base_remains(earlier->catalog() != nullptr ? "" : options.since, earlier->chain().list()[0], earlier->reading());
   if (result.stops && format::can_record(*result.stops)) {
     writer.record_stops(*result.stops);
   } else if (result.stops) {
     report.problem(ProblemKind::notice, "", "too many folders were passed over to record them");
   }
   const double finish_started = thread_cpu_seconds();
-  writer.finish();
-  output.flush();
+  result.archive_bytes = output.finish(writer);
+  catalog.finish(writer);
   result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
   if (options.verify)
     read_back(output, target, context.is_increment() ? earlier.get() : nullptr, threads);
@@ -181,12 +191,13 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   const io::File lock = lock_target(present, options.force);
   check_replacement(present, options, source, summary, earlier.get());
   output.publish(report);
+  earlier.reset();
+  catalog.publish(report);
   sweep_archive_leftovers(target, summary.series, SweepTime::after_publishing);
 
   result.entries = writer.totals().entries;
   result.bytes = writer.totals().bytes;
   result.payload_bytes = writer.totals().payload_bytes;
-  result.archive_bytes = writer.size();
   return result;
 }
 

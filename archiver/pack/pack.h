@@ -10,6 +10,9 @@
 #include "archiver/scan/source_options.h"
 #include "core/format/codec.h"
 #include "core/format/summary.h"
+#include <memory>
+#include "archiver/encryption/encryption.h"
+#include "archiver/archive/read_options.h"
 
 namespace harc {
 
@@ -23,8 +26,14 @@ struct PackOptions {
   bool solid = false;
   size_t threads = 0;  // 0 for as many as affinity and cgroup quotas allow.
 
+  Encryption encryption;
+  std::shared_ptr<Keyring> keys;  // For earlier archives. May be null.
+  double parity_percent = 0;
+  std::string parity_file;  // If it is not to lie beside the archive.
+
   std::string since;
   std::string reuse;
+  std::string catalog;  // Where to write the new archive's.
   std::vector<std::string> base_directories;
   bool checksum = false;  // Read every file, whatever its times say.
 

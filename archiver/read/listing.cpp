@@ -2,6 +2,7 @@
 
 #include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
+#include "core/age/payload.h"
 
 namespace harc {
 namespace {
@@ -49,7 +50,7 @@ std::optional<ListedEntry> RowJoiner::add(const Row& row) {
 struct Listing::State {
   State(const ReadOptions& options, const Selection& selection, Report& to)
       : report(to),
-        cursor(open_archive(options, to), CheckLevel::quick, to),
+        cursor(open_archive(options, to, Archive::Purpose::index), CheckLevel::quick, to),
         rows(cursor, selection, nullptr, to) {}
 
   Report& report;
@@ -82,7 +83,21 @@ const format::Origin& Listing::origin() const {
 }
 
 uint64_t Listing::archive_bytes() const {
-  return state_->cursor.archive_bytes();
+  const uint64_t plain_bytes = state_->cursor.archive_bytes();
+  if (!encryption()) return plain_bytes;
+  return encryption()->chunks_offset + age::sealed_size_of(plain_bytes);
+}
+
+const std::optional<EncryptionInfo>& Listing::encryption() const {
+  return state_->cursor.archive()->file().encryption();
+}
+
+std::string Listing::described_archive() const {
+  return is_catalog() ? state_->cursor.archive()->catalog()->archive_name() : "";
+}
+
+bool Listing::is_catalog() const {
+  return state_->cursor.archive()->catalog() != nullptr;
 }
 
 std::vector<std::string> Listing::locate_bases() const {

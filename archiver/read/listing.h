@@ -5,6 +5,7 @@
 
 #include "archiver/archive/read_options.h"
 #include "archiver/archive/segment.h"
+#include "archiver/encryption/decryptor.h"
 #include "archiver/run/report.h"
 #include "core/format/summary.h"
 
@@ -45,6 +46,11 @@ class Listing {
   const format::Summary& summary() const;
   const format::Origin& origin() const;
   uint64_t archive_bytes() const;
+  // Then all else is about the archive that the catalog describes.
+  bool is_catalog() const;
+  // The file name that it had. Empty unless this is a catalog.
+  std::string described_archive() const;
+  const std::optional<EncryptionInfo>& encryption() const;
   // Where each of summary().bases lies now; empty for one that cannot be found.
   std::vector<std::string> locate_bases() const;
 

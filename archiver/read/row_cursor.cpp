@@ -12,11 +12,6 @@ using format::Status;
 
 constexpr std::string_view kLostNote = "some of its content was lost to damage";
 
-bool ends_before(const Entry& row, const format::Key& key) {
-  const std::strong_ordering order = format::compare_paths(row.path, key.path);
-  return std::is_lt(order) || (std::is_eq(order) && row.continues && row.size <= key.offset);
-}
-
 // A row with the metadata of `model` that stands in for rows that were lost.
 Entry stand_in(const Entry& model, uint64_t start, uint64_t size) {
   Entry row = model;
@@ -30,6 +25,11 @@ Entry stand_in(const Entry& model, uint64_t start, uint64_t size) {
 }
 
 }  // namespace
+
+bool ends_before(const Entry& row, const format::Key& key) {
+  const std::strong_ordering order = format::compare_paths(row.path, key.path);
+  return std::is_lt(order) || (std::is_eq(order) && row.continues && row.size <= key.offset);
+}
 
 RowCursor::RowCursor(std::shared_ptr<const Archive> archive, CheckLevel level, Report& report)
     : archive_(std::move(archive)), report_(report), segments_(archive_->segments(level, report)) {
@@ -115,6 +115,8 @@ void RowCursor::check_totals() {
                           &format::Base::pieces)) {
     format::throw_invalid("its totals do not match its entries");
   }
+  if (counted->has_parts && !summary().has_parts)
+    format::throw_invalid("it has pieces in parts, and does not name that feature");
 }
 
 void RowCursor::seek(const format::Key& key) {

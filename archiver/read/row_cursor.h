@@ -6,6 +6,9 @@
 
 namespace harc {
 
+// Whether all that the row holds comes before the key.
+bool ends_before(const format::Entry& row, const format::Key& key);
+
 // For one thread at a time. Any number of cursors may share an archive that is a file.
 class RowCursor {
  public:

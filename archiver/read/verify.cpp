@@ -51,7 +51,8 @@ class Tally {
 
 }  // namespace
 
-VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report) {
+VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report,
+                    VerifyScope scope) {
   RowCursor cursor(std::move(archive), CheckLevel::thorough, report);
   if (cursor.summary().totals) report.bytes_total = cursor.summary().totals->bytes;
   SelectedRows rows(cursor, {}, nullptr, report);
@@ -69,7 +70,14 @@ VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Repo
     for (const Slice& slice : job.slices) {
       job.damage.push_back(damage_in([&] {
         for (const format::Extent& extent : slice.extents) {
-          if (extent.is_data()) workers[worker].read(extent, slice.row.segment.get());
+          if (!extent.is_data()) continue;
+          if (scope == VerifyScope::own_checksums) {
+ workers[worker].check_own_checksum(extent, slice.row.segment.get());
+} else if (scope == VerifyScope::own_blocks) {
+            workers[worker].check_own_block(extent, slice.row.segment.get());
+          } else {
+            workers[worker].read(extent, slice.row.segment.get());
+          }
         }
       }));
     }

@@ -17,8 +17,15 @@ struct VerifyResult {
   Stats stats;
 };
 
+enum class VerifyScope {
+  with_bases,
+  own_blocks,
+  own_checksums,  // Decodes no content, which still finds any byte that has changed since it was written.
+};
+
 // Each affected file goes to the report.
 VerifyResult verify(const ReadOptions& options, Report& report);
-VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report);
+VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Report& report,
+                    VerifyScope scope = VerifyScope::with_bases);
 
 }  // namespace harc

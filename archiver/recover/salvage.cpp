@@ -5,12 +5,15 @@
 #include <set>
 
 #include "archiver/archive/block_copier.h"
+#include "archiver/encryption/encryptor.h"
 #include "archiver/read/hard_links.h"
 #include "archiver/read/row_status.h"
+#include "archiver/run/threads.h"
 #include "archiver/write/archive_writer.h"
 #include "archiver/write/output.h"
 #include "archiver/write/stored_page.h"
 #include "core/base/escape.h"
+#include "archiver/parity/parity_name.h"
 
 namespace harc {
 namespace {
@@ -18,26 +21,14 @@ namespace {
 using format::Entry;
 using format::Extent;
 
-// Salvage goes back and forth, so a pipe or a device is first copied to a scratch file.
-std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input) {
-  if (input->size()) return input;
-  io::File copy = open_scratch_file();
-  Buffer chunk(kMaxBlockBytes);
-  uint64_t offset = 0;
-  while (const size_t count = input->read_at(offset, chunk.span())) {
-    io::write(copy.get(), chunk.view().first(count));
-    offset += count;
-  }
-  return std::make_shared<FileSource>(std::move(copy));
-}
-
 // At least the row's share of any of a page's limits, on the scale of kMaxParcelBytes.
 size_t weight_of(const Entry& row) {
   constexpr size_t kRow = format::kMaxParcelBytes / format::kMaxPageRows;
   constexpr size_t kExtent = format::kMaxParcelBytes / format::kMaxPageExtents;
   constexpr size_t kAttribute = format::kMaxParcelBytes / format::kMaxPageAttributes;
-  size_t weight =
-      kRow + row.path.size() + row.leader.size() + row.target.size() + kExtent * row.extents.size();
+  constexpr size_t kPart = format::kMaxParcelBytes / format::kMaxPageParts;
+  size_t weight = kRow + row.path.size() + row.leader.size() + row.target.size() +
+                  kExtent * row.extents.size() + kPart * row.part_count();
   for (const format::Attribute& attribute : row.attributes)
     weight += kAttribute + attribute.name.size() + attribute.value.size();
   return weight;
@@ -87,14 +78,16 @@ class Rescue {
 
  private:
   void copy_block(Extent& extent) {
-    if (extent.block.base > archive_.bases().list().size()) {
-      throw Error(Error::Kind::damaged, archive_.bases().missing_message(extent.block.base));
+    bool needs_base = false;
+    for (const format::BlockRef& block : extent.blocks()) {
+      if (block.base > archive_.bases().list().size())
+        throw Error(Error::Kind::damaged, archive_.bases().missing_message(block.base));
+      needs_base = needs_base || block.base != 0;
     }
-    if (extent.block.base != 0) {
-      if (!in_base_) in_base_ = damage_in([&] { pieces_.read(extent); });
-      return;
-    }
-    extent = copier_.copy(extent, segment_.get(), data_).value();
+    Extent kept =
+        extent.block.base == 0 ? copier_.copy(extent, segment_.get(), data_).value() : extent;
+    if (needs_base && !in_base_) in_base_ = damage_in([&] { pieces_.read(extent); });
+    extent = std::move(kept);
   }
 
   void conclude(Entry& entry) {
@@ -171,12 +164,24 @@ Target examine_output(const SalvageOptions& options, const io::Stat& input) {
   return target;
 }
 
-void spare_bases(const Target& target, const format::Summary& summary) {
+void spare_bases(const Target& target, const format::Summary& summary, const ReadOptions& read) {
   if (!target.existing || target.in_place) return;
-  const std::optional<ArchiveInFolder> old = identify_archive(target.path);
+  const std::optional<ArchiveInFolder> old = identify_archive(target.path, read.keys);
   if (old && std::ranges::count(summary.bases, old->summary.identity, &format::Base::identity) != 0)
     throw Error(Error::Kind::failed,
                 "the increment depends on " + target.name + ", so it cannot replace it");
+}
+
+// An age file does not name its recipients, so only the one at hand is known.
+Encryption encryption_for(const SalvageOptions& options, const ArchiveFile& input, Report& report) {
+  const std::optional<EncryptionInfo>& before = input.encryption();
+  if (options.encryption || options.encryption.is_declined || !before) return options.encryption;
+  if (before->recipients > 1) {
+    report.problem(ProblemKind::notice, "",
+                   "the archive had several keys, but only the one that opened it will open the "
+                   "new one; -r names the keys to encrypt to");
+  }
+  return before->opened_by;
 }
 
 }  // namespace
@@ -184,27 +189,29 @@ void spare_bases(const Target& target, const format::Summary& summary) {
 SalvageResult salvage(const SalvageOptions& options, Report& report) {
   const std::string& path = options.read.archive;
   const std::shared_ptr<const FileSource> input = open_input(path);
-  const auto file =
-      io::or_fail("cannot read " + input_name(path), [&] { return made_seekable(input); });
-  Target target = examine_output(options, input->status());
+  const auto file = made_seekable(input, path);
+  const Target target = examine_output(options, input->status());
   // What the damage costs is reported as it is found, so the damage itself is only worth a word.
   Report damage;
   damage.on_problem = [&](const Problem& problem) {
     report.problem(ProblemKind::notice, problem.path, problem.detail);
   };
-  const auto archive = std::make_shared<Archive>(ArchiveFile(file, path), options.read, damage,
-                                                 Archive::Purpose::salvage);
+  const ReadOptions reading = reporting_mends(options.read, damage);
+const auto archive = std::make_shared<Archive>(ArchiveFile(file, path, reading), reading, damage, Archive::Purpose::salvage);
   RowCursor cursor(archive, CheckLevel::thorough, damage);
 
   format::Summary summary = cursor.summary();
-  spare_bases(target, summary);
+  spare_bases(target, summary, options.read);
   if (summary.totals) report.bytes_total = summary.totals->bytes;
   // Only its summary could tell that an earlier salvage had lost no names.
   summary.unnamed_losses = summary.unnamed_losses || (summary.salvaged && !summary.totals);
   summary.salvaged = true;
   summary.writer = "harc " HARC_VERSION;
-  Output output(std::move(target), 0600, options.sync);
-  ArchiveWriter writer(output, output.folder(), summary, cursor.origin());
+  const Encryption encryption = encryption_for(options, archive->file(), report);
+  check_target_for(encryption, target);
+  Output output(target, 0600, options.sync);
+  Encryptor encryptor(output, encryption, summary, choose_threads(options.read.threads));
+  ArchiveWriter writer(encryptor, output.folder(), summary, cursor.origin());
   Rescue rescue(*archive, writer, report);
   while (const std::optional<Row> row = cursor.next()) rescue.add(*row);
   rescue.flush();
@@ -217,9 +224,10 @@ SalvageResult salvage(const SalvageOptions& options, Report& report) {
   }
   if (result.unnamed_losses)
     report.problem(ProblemKind::lost, "", "entries whose names did not survive may be missing too");
-  writer.finish(result.unnamed_losses);
+  encryptor.finish(writer, result.unnamed_losses);
   output.flush();
   output.publish(report);
+  if (!target.in_place) remove_parity_of(target.path);
   return result;
 }
 

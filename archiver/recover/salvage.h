@@ -2,6 +2,7 @@
 #pragma once
 
 #include "archiver/archive/read_options.h"
+#include "archiver/encryption/encryption.h"
 #include "archiver/run/report.h"
 
 namespace harc {
@@ -11,6 +12,7 @@ struct SalvageOptions {
   std::string output;  // "-" is standard output.
   bool force = false;
   bool sync = true;
+  Encryption encryption;  // If empty and not declined, to the key that opens the input, if any.
 };
 
 struct SalvageResult {

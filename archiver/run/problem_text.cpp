@@ -16,7 +16,8 @@ struct Phrase {
 // In the order of ProblemKind.
 constexpr std::array<Phrase, kProblemKinds> kPhrases{{
     {"notice", "{}", true},
-    {"changed", "{} changed while being packed"},
+    {"mended", "{}", true},
+{"changed", "{} changed while being packed"},
     {"vanished", "{} vanished while being packed"},
     {"unreadable", "cannot read {}"},
     {"lost", "{} is lost", true},
@@ -29,6 +30,7 @@ constexpr std::array<Phrase, kProblemKinds> kPhrases{{
     {"acl", "cannot restore the ACL of {}"},
     {"hard_link", "cannot restore the hard link of {}"},
     {"not_synced", "cannot sync {}", true},
+    {"not_published", "cannot publish {}", true},
     {"damaged", "{} is damaged", true},
     {"missing_base", "a base is missing for {}", true},
     {"not_found", "{} is not in the archive"},
@@ -41,6 +43,7 @@ const Phrase& phrase_of(ProblemKind kind) {
 }  // namespace
 
 Outcome outcome_for(ProblemKind kind, Role role) {
+  if (role == Role::verifies && kind == ProblemKind::mended) return Outcome::damaged;
   const Outcome outcome = outcome_of(kind);
   return role == Role::describes && outcome == Outcome::incomplete ? Outcome::done : outcome;
 }

@@ -18,6 +18,7 @@ enum class Outcome { done, incomplete, damaged, failed };
 enum class ProblemKind {
   // These leave the run done.
   notice,  // Worth a warning: damage that the source made good, a leftover that stays.
+  mended,  // Damage that an archive's parity made good.
   changed,
   vanished,
   // These leave it incomplete.
@@ -32,6 +33,7 @@ enum class ProblemKind {
   acl,
   hard_link,
   not_synced,
+  not_published,  // An archive's parity or catalog.
   // These leave it damaged.
   damaged,
   missing_base,

@@ -7,6 +7,9 @@
 #include <system_error>
 #include <thread>
 #include <utility>
+#include <atomic>
+#include <vector>
+#include <algorithm>
 
 namespace harc {
 
@@ -29,6 +32,19 @@ std::jthread try_start_thread(Work work) {
   } catch (const std::system_error&) {
     return {};
   }
+}
+
+// Calls work(0) to work(count - 1), which must not throw, on the caller's thread and on others that
+// live only for this call. It is for work outside a pipeline, or in its commit stage.
+template <typename Work>
+void for_each_on_threads(size_t count, size_t threads, const Work& work) {
+  std::atomic<size_t> next = 0;
+  const auto take_some = [&] {
+    for (size_t i = next++; i < count; i = next++) work(i);
+  };
+  std::vector<std::jthread> others;
+  while (others.size() + 1 < std::min(threads, count)) others.push_back(try_start_thread(take_some));
+  take_some();
 }
 
 }  // namespace harc

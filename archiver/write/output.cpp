@@ -53,6 +53,16 @@ Target examine_new_target(const std::string& path, bool force) {
   return target;
 }
 
+bool names_one_file(const Target& a, const Target& b) {
+  if (a.in_place || b.in_place) return a.path == b.path;
+  try {
+    return file_name_of(a.path) == file_name_of(b.path) &&
+           real_path(folder_of(a.path)) == real_path(folder_of(b.path));
+  } catch (const io::SystemError&) {
+    return false;  // One of them cannot be written at all.
+  }
+}
+
 Output::Output(Target target, uint32_t mode, bool sync)
     : target_(std::move(target)),
       failure_("cannot write " + target_.name),
@@ -77,6 +87,12 @@ std::string Output::folder() const {
 
 io::Stat Output::status() const {
   return io::or_fail(failure_, [&] { return io::stat(descriptor()); });
+}
+
+void Output::give_to_owner_of(const io::Stat& other) {
+  const io::Stat own = status();
+  if (!partial_ || (own.st_uid == other.st_uid && own.st_gid == other.st_gid)) return;
+  if (io::set_owner(descriptor(), "", other.st_uid, other.st_gid) < 0 && io::set_owner(descriptor(), "", own.st_uid, other.st_gid) < 0) mode_ &= ~S_IRWXG;
 }
 
 void Output::write(ByteView bytes) {

@@ -28,6 +28,9 @@ Target examine_target(const std::string& path, bool force);
 // Also refuses a file that exists, without `force`.
 Target examine_new_target(const std::string& path, bool force);
 
+// Whether publishing one would replace the other.
+bool names_one_file(const Target& a, const Target& b);
+
 // Failures end the run.
 class Output final : public ByteSink {
  public:
@@ -40,6 +43,8 @@ class Output final : public ByteSink {
   // Of the file that is being written.
   const std::string& path() const { return partial_ ? partial_->path() : target_.path; }
 
+  // As far as that is allowed. If not even the group can be kept, it gets no permissions.
+  void give_to_owner_of(const io::Stat& other);
   void write(ByteView bytes) override;
   // Ends the writing.
   void flush();

@@ -1,12 +1,11 @@
 #include "core/crypto/libcrypto.h"
 
-#include <dlfcn.h>
-
 #include <atomic>
 #include <string>
 
 #include "core/base/error.h"
 #include "core/crypto/start_up.h"
+#include "core/base/shared_library.h"
 
 namespace harc::crypto {
 namespace {
@@ -15,18 +14,10 @@ constexpr const char* kLibraryName = "libcrypto.so." OPENSSL_MSTR(OPENSSL_SHLIB_
 
 std::atomic<bool> sole_user = false;
 
-void* loaded(void* result) {
-  if (result != nullptr) return result;
-  const char* cause = dlerror();
-  refuse(std::string("cannot load OpenSSL (Debian's package libssl3): ") +
-         (cause != nullptr ? cause : kLibraryName));
-}
-
 Libcrypto load_libcrypto() {
-  void* handle = loaded(dlopen(kLibraryName, RTLD_NOW | RTLD_LOCAL));
+  const SharedLibrary file(kLibraryName, "OpenSSL (Debian's package libssl3)");
   Libcrypto library;
-#define HARC_LOOK_UP(name) \
-  library.name = reinterpret_cast<decltype(&::name)>(loaded(dlsym(handle, #name)));
+#define HARC_LOOK_UP(name) file.look_up(#name, library.name);
   HARC_LIBCRYPTO_FUNCTIONS(HARC_LOOK_UP)
 #undef HARC_LOOK_UP
 

@@ -21,6 +21,7 @@ class BlockEncoder {
 
   // The last `incompressible_bytes` get blocks of their own, so they do not spoil the codes.
   void append_parcel(const Buffer& original, Buffer& out, size_t incompressible_bytes = 0);
+  void append_parcel(ByteView original, Codec codec, Buffer& out);
 
  private:
   PayloadEncoder payloads_;

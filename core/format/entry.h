@@ -5,12 +5,12 @@
 #include <array>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "core/format/hash.h"
 #include "core/format/limits.h"
+#include "core/format/parts.h"
 
 namespace harc::format {
 
@@ -86,15 +86,30 @@ class Gaps {
   }
 };
 
-// The address of a block: which archive, and where in it. A page that is still being put together
-// has no place yet, and counts its own blocks from 0.
-struct BlockRef {
-  uint32_t base = 0;    // 0 for the row's own archive, otherwise a base's number, from 1.
-  uint64_t offset = 0;  // From the start of that archive.
-  uint32_t stored_bytes = 0;
-  uint32_t shared_bytes = 0;  // The original size of a block that pieces share, otherwise 0.
+// Where a catalog keeps the digests of a piece. It is no part of a page.
+struct DigestsRef {
+  uint64_t offset = 0;
+  uint32_t bytes = 0;   // 0 if there are none.
+  bool is_new = false;  // They are not in a catalog yet, but with the page that is being packed.
 
-  bool operator==(const BlockRef&) const = default;
+  bool operator==(const DigestsRef&) const = default;
+};
+
+// An extent's own block, and then those of its parts.
+template <typename Owner>
+struct BlockRange {
+  Owner* extent;
+  size_t index = 0;
+
+  BlockRange begin() const { return *this; }
+  BlockRange end() const {
+    return {extent, extent->is_data() ? extent->parts.blocks.size() + 1 : 0};
+  }
+  auto& operator*() const {
+    return index == 0 ? extent->block : extent->parts.blocks[index - 1].address;
+  }
+  void operator++() { ++index; }
+  bool operator==(const BlockRange&) const = default;
 };
 
 // One piece of data, or any number of pieces that are a hole or are lost.
@@ -107,21 +122,39 @@ struct Extent {
   BlockRef block;
   uint32_t offset_in_block = 0;
   Gaps gaps;
+  Parts parts;  // If there are any, `block` holds only the bytes that no base gives.
+  DigestsRef digests;
 
   bool operator==(const Extent&) const = default;
   bool is_data() const { return kind == Kind::data; }
   // The blocks that its bytes come from. Code that counts, renumbers or keeps blocks goes by this.
-  std::span<const BlockRef> blocks() const { return {&block, is_data() ? 1U : 0U}; }
-  std::span<BlockRef> blocks() { return {&block, is_data() ? 1U : 0U}; }
+  BlockRange<const Extent> blocks() const { return {this}; }
+  BlockRange<Extent> blocks() { return {this}; }
   uint64_t checksum_seed() const { return block.shared_bytes != 0 ? 0 : hash.low; }
 
-  // What the piece takes of its block's original bytes.
-  size_t bytes_in_block() const {
+  // The piece less its gaps.
+  size_t kept_bytes() const {
     size_t total = 0;
     gaps.for_each_stretch(length, [&](size_t, size_t bytes) { total += bytes; });
     return total;
   }
+  // What the piece takes of its block's original bytes.
+  size_t bytes_in_block() const { return parts.any() ? parts.own_bytes() : kept_bytes(); }
+  // How the parts of a later piece name that block.
+  PartBlock as_part_block() const {
+    const size_t original = block.shared_bytes != 0 ? block.shared_bytes : bytes_in_block();
+    return {block, static_cast<uint32_t>(original), hash.low};
+  }
 };
+
+// For fetching a block that parts name: an extent in parts that has it as its own.
+inline Extent extent_for(const PartBlock& block) {
+  return {.kind = Extent::Kind::data,
+          .length = block.original_bytes,
+          .hash = {block.key, 0},
+          .block = block.address,
+          .parts = {.list = {{0, 0, block.original_bytes}}}};
+}
 
 struct Entry {
   std::string path;
@@ -156,6 +189,11 @@ struct Entry {
     return type == EntryType::char_device || type == EntryType::block_device;
   }
   bool has_content() const { return type == EntryType::file && leader.empty(); }
+  size_t part_count() const {
+    size_t count = 0;
+    for (const Extent& extent : extents) count += extent.parts.list.size();
+    return count;
+  }
 };
 
 using OwnerNames = std::map<uint32_t, std::string>;

@@ -190,6 +190,10 @@ class PageDecoder {
       throw_invalid("an extent has an unknown tag, or no block");
     }
     if ((tag & kHasGaps) != 0) take_gaps(extent);
+    if ((tag & kHasParts) != 0) {
+      extent.parts = take_parts(in_, extent.kept_bytes());
+      spend(parts_left_, extent.parts.list.size(), "parts");
+    }
     extent.block = same ? place.shared : take_block(place, in_base, shared);
     if (!shared) return;
     const uint64_t offset = in_.step(place.shared_position);
@@ -205,7 +209,7 @@ class PageDecoder {
     for (size_t unit = (extent.length + kGapBytes - 1) / kGapBytes; unit < Gaps::kCount; ++unit) {
       if (extent.gaps.test(unit)) throw_invalid("a gap lies outside its piece");
     }
-    if (extent.bytes_in_block() == 0) throw_invalid("a piece has nothing but gaps");
+    if (extent.kept_bytes() == 0) throw_invalid("a piece has nothing but gaps");
   }
 
   BlockRef take_block(PlaceContext& place, bool in_base, bool shared) {
@@ -233,6 +237,7 @@ class PageDecoder {
   size_t path_bytes_left_ = kMaxPagePathBytes;
   size_t attributes_left_ = kMaxPageAttributes;
   size_t extents_left_ = kMaxPageExtents;
+  size_t parts_left_ = kMaxPageParts;
 };
 
 }  // namespace

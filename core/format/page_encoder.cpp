@@ -96,8 +96,10 @@ class PageEncoder {
     const bool shared = block.shared_bytes != 0;
     const bool same = shared && block == place.shared;
     out_.byte((block.base == 0 ? kHere : kInBase) | (extent.gaps.any() ? kHasGaps : 0) |
-              (shared ? kShared : 0) | (same ? kSameBlock : 0));
+              (shared ? kShared : 0) | (same ? kSameBlock : 0) |
+              (extent.parts.any() ? kHasParts : 0));
     if (extent.gaps.any()) buffer_.append(extent.gaps.bits);
+    if (extent.parts.any()) put_parts(extent.parts, out_);
     if (!same) put_block(block, place);
     if (shared) {
       out_.step(extent.offset_in_block, place.shared_position);
@@ -127,14 +129,16 @@ class PageEncoder {
 
 bool counts_fit(const Page& page) {
   size_t extents = 0;
+  size_t parts = 0;
   size_t attributes = 0;
   size_t path_bytes = 0;
   for (const Entry& row : page.rows) {
     extents += row.extents.size();
+    parts += row.part_count();
     attributes += row.attributes.size();
     path_bytes += row.path.size() + row.leader.size();
   }
-  return page.rows.size() <= kMaxPageRows && extents <= kMaxPageExtents &&
+  return page.rows.size() <= kMaxPageRows && extents <= kMaxPageExtents && parts <= kMaxPageParts &&
          attributes <= kMaxPageAttributes && path_bytes <= kMaxPagePathBytes &&
          std::max(page.users.size(), page.groups.size()) <= kMaxPageOwners;
 }

@@ -30,7 +30,8 @@ enum ExtentTag : uint8_t {
   kHasGaps = 1U << 2,
   kShared = 1U << 3,
   kSameBlock = 1U << 4,
-  kAllExtentBits = (1U << 5) - 1,
+  kHasParts = 1U << 5,
+  kAllExtentBits = (1U << 6) - 1,
 };
 
 inline constexpr unsigned kModeBits = 12;

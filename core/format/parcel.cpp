@@ -20,23 +20,24 @@ size_t load_u24(const uint8_t* from) {
 
 }  // namespace
 
+void BlockEncoder::append_parcel(ByteView original, Codec codec, Buffer& out) {
+  while (!original.empty()) {
+    const size_t count = std::min(original.size(), kMaxBlockBytes);
+    const size_t prefix = out.size();
+    out.extend(kParcelPrefixBytes);
+    const uint32_t stored = append_block(original.first(count), codec, count, out);
+    store_u24(out.data() + prefix, stored);
+    store_u24(out.data() + prefix + 3, count);
+    original = original.subspan(count);
+  }
+}
+
 void BlockEncoder::append_parcel(const Buffer& original, Buffer& out, size_t incompressible_bytes) {
-  const auto append = [&](ByteView bytes, Codec codec) {
-    while (!bytes.empty()) {
-      const size_t count = std::min(bytes.size(), kMaxBlockBytes);
-      const size_t prefix = out.size();
-      out.extend(kParcelPrefixBytes);
-      const uint32_t stored = append_block(bytes.first(count), codec, count, out);
-      store_u24(out.data() + prefix, stored);
-      store_u24(out.data() + prefix + 3, count);
-      bytes = bytes.subspan(count);
-    }
-  };
   // Below this, a second block's frame costs more than it saves.
   constexpr size_t kWorthSeparating = 64;
   if (incompressible_bytes < kWorthSeparating) incompressible_bytes = 0;
-  append(original.view().first(original.size() - incompressible_bytes), Codec::lz);
-  append(original.view().last(incompressible_bytes), Codec::store);
+  append_parcel(original.view().first(original.size() - incompressible_bytes), Codec::lz, out);
+  append_parcel(original.view().last(incompressible_bytes), Codec::store, out);
 }
 
 void BlockDecoder::decode_parcel(ByteView stored, Buffer& out) {

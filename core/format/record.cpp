@@ -78,7 +78,7 @@ std::optional<RecordHeader> load_header(ByteView bytes) {
                             .argument = load_le<uint64_t>(from + kArgumentAt),
                             .body_bytes = load_le<uint32_t>(from + kBodyBytesAt)};
   if ((flags & ~kSkippable) != 0) throw_newer(fmt::format("uses record flags {:#x}", flags));
-  if (!header.is_known() && !header.skippable) {
+  if (!header.is_known() && !header.skippable && header.type != RecordType::parts_follow) {
     throw_newer(fmt::format("has a required record of type {}", from[kTypeAt]));
   }
   if (header.body_bytes > kMaxBodyBytes) throw_invalid("a record is past the limit of 16 MiB");

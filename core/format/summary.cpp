@@ -137,6 +137,10 @@ bool can_record(const std::vector<Stop>& stops) {
   return stops.size() <= kMaxStops && bytes <= kMaxParcelBytes / 2;
 }
 
+Hash128 series_of_label(const std::string& label) {
+  return hash128(as_bytes("label:" + label + '\0'));
+}
+
 void count_row(const Entry& row, Summary& summary) {
   Totals& totals = summary.totals ? *summary.totals : summary.totals.emplace();
   for (const Extent& extent : row.extents) {
@@ -145,6 +149,7 @@ void count_row(const Entry& row, Summary& summary) {
       if (block.base != 0) ++summary.bases[block.base - 1].pieces;
     }
   }
+  summary.has_parts = summary.has_parts || row.part_count() != 0;
   if (row.continues) return;
   if (row.is_present()) {
     ++totals.entries;
@@ -164,6 +169,7 @@ Buffer encode_summary(const Summary& summary) {
   FieldWriter fields;
   fields.field(Tag::identity, [&](WireWriter& out) { out.hash(summary.identity); });
   fields.text(Tag::algorithm, kHashAlgorithm);
+  if (summary.has_parts) fields.text(Tag::required_feature, kPartsFeature);
   fields.text(Tag::writer, summary.writer);
   if (summary.time) {
     fields.field(Tag::time, [&](WireWriter& out) {
@@ -209,7 +215,9 @@ Summary decode_summary(ByteView bytes) {
         names_algorithm = true;
         break;
       case Tag::required_feature:
-        throw_unsupported("feature", text);
+        if (text != kPartsFeature) throw_unsupported("feature", text);
+        summary.has_parts = true;
+        break;
       case Tag::writer:
         summary.writer = text;
         break;

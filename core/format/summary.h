@@ -47,6 +47,7 @@ struct Summary {
   Hash128 series;
   std::string label;
   std::vector<Base> bases;
+  bool has_parts = false;       // A required feature. The start may lack it where the end has it.
   bool salvaged = false;        // Blocks have moved, so increments find them by hash.
   bool unnamed_losses = false;  // Entries are missing of which no row tells.
   // Each row with a stamp holds that file's own content. harc 1.0.0 could give it another file's.
@@ -87,6 +88,8 @@ std::vector<std::string> not_entered(const std::vector<Stop>& stops);
 
 // Whether a summary has room for them.
 bool can_record(const std::vector<Stop>& stops);
+// The series of all archives that have this label.
+Hash128 series_of_label(const std::string& label);
 
 // Adds one row to the totals, and its pieces to the counts of its bases.
 void count_row(const Entry& row, Summary& summary);

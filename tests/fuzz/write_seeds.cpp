@@ -4,6 +4,8 @@
 #include <fstream>
 #include <random>
 
+#include "archiver/encryption/public_summary.h"
+#include "core/age/wrapping.h"
 #include "core/format/block.h"
 #include "core/format/branch.h"
 #include "core/format/page.h"
@@ -142,6 +144,19 @@ class Seeds {
     }
   }
 
+  void add_age_starts() {
+    const age::FileKey key;
+    const age::Recipient recipient = age::recipient_of(age::Identity());
+    std::vector<age::Stanza> stanzas{{{"other", "x"}, std::vector<uint8_t>(48)},
+                                     age::wrap(key, recipient)};
+    stanzas.push_back(public_stanza({.time = {{1, 2}}, .bases = {{{5, 6}}}}, stanzas));
+    const std::string payload(100, 'x');
+    add("age", to_text(age::sign_header(stanzas, key)) + payload);
+    add("age", to_text(age::sign_header({age::wrap(key, "word", 1)}, key)) + payload);
+    add("age", to_text(recipient));
+    add("age", to_text(age::Identity()));
+  }
+
  private:
   void add(const std::string& target, const std::string& input) {
     std::filesystem::create_directories(folder_ / target);
@@ -162,6 +177,7 @@ int main(int argc, char** argv) try {
   seeds.add_blocks();
   seeds.add_metadata();
   seeds.add_headers();
+  seeds.add_age_starts();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

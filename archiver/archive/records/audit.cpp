@@ -37,6 +37,8 @@ void Audit::check_sequence(const RecordHeader& header) const {
   };
   bool fits = follows(RecordType::start, RecordType::branch);
   switch (header.type) {
+    case RecordType::parts_follow:
+      break;
     case RecordType::start:
       fits = last_type_ == RecordType{};
       break;
@@ -55,6 +57,8 @@ void Audit::check_sequence(const RecordHeader& header) const {
     case RecordType::end:
       fits = last_type_ == RecordType::summary && header.body_bytes == 0;
       break;
+    case RecordType::padding:
+      break;
   }
   if (!fits) throw_invalid("its records are out of order");
 }
@@ -62,6 +66,9 @@ void Audit::check_sequence(const RecordHeader& header) const {
 void Audit::compare_copies(const RecordHeader& header, ByteView metadata) {
   bool agrees = true;
   switch (header.type) {
+    case RecordType::parts_follow:
+      start_.has_parts = true;
+      break;
     case RecordType::start:
       start_ = decoder_.summary();
       break;
@@ -92,6 +99,8 @@ void Audit::compare_copies(const RecordHeader& header, ByteView metadata) {
       break;
     case RecordType::end:
       agrees = header.argument == summary_offset_;
+      break;
+    case RecordType::padding:
       break;
   }
   if (!agrees || header.identity != start_.identity) {

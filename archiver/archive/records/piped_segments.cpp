@@ -17,6 +17,8 @@ class PipedSegments final : public SegmentCursor {
     if (scanner_.at_end())
       throw Error(Error::Kind::invalid, name + " is empty, not a harc archive");
     std::optional<ScannedRecord> first = scanner_.next(kFirstRecordReach);
+    if (!first && scanner_.wrong_bytes())
+      throw Error(Error::Kind::invalid, name + " is damaged: " + scanner_.wrong_bytes()->detail);
     if (!first) throw Error(Error::Kind::invalid, name + " is not a harc archive");
     summary_.identity = first->header.identity;
     waiting_ = take(std::move(*first));
@@ -54,9 +56,17 @@ class PipedSegments final : public SegmentCursor {
     } else if (!input_.has_padding() && !scanner_.at_end()) {
       audit_.note_damage(scanner_.position(), "other bytes follow the archive's end record");
     }
+    note_wrong_bytes();
+  }
+
+  // The zeros that stand in for them would pass every check, if zeros are what was there.
+  void note_wrong_bytes() {
+    if (scanner_.wrong_bytes() && !std::exchange(noted_wrong_bytes_, true))
+      audit_.note_damage(scanner_.position(), scanner_.wrong_bytes()->detail);
   }
 
   std::shared_ptr<const Segment> take(ScannedRecord record) {
+    note_wrong_bytes();
     const format::RecordHeader& header = record.header;
     const auto damage = damage_in([&] { decoder_.load(header, record.metadata()); });
     audit_.add(header, record.position, record.metadata(), damage);
@@ -101,6 +111,7 @@ class PipedSegments final : public SegmentCursor {
   uint64_t used_until_ = 0;
   std::vector<std::pair<uint64_t, uint64_t>> gaps_;  // Ranges of offsets that gave no record.
   bool in_index_ = false;
+  bool noted_wrong_bytes_ = false;
   bool finished_ = false;
 };
 

@@ -1,6 +1,5 @@
 #include "archiver/archive/records/record_scanner.h"
 
-#include "archiver/archive/damage.h"
 #include "archiver/fs/io.h"
 
 namespace harc {
@@ -10,30 +9,6 @@ using format::kHeaderBytes;
 
 constexpr size_t kSearchBytes = size_t{64} << 10;
 constexpr size_t kSectorBytes = 4096;
-
-// Nothing if the bytes are unreadable, or known to be wrong.
-std::optional<size_t> try_read(const ByteSource& input, uint64_t position, MutableBytes into) {
-  std::optional<size_t> count;
-  try {
-    damage_in([&] { count = input.read_at(position, into); });
-  } catch (const io::SystemError& error) {
-    if (error.code() != EIO) throw;
-  }
-  return count;
-}
-
-size_t read_around_bad_sectors(const ByteSource& input, uint64_t position, MutableBytes into) {
-  if (const std::optional<size_t> count = try_read(input, position, into)) return *count;
-  const uint64_t size = input.size().value();
-  into = into.first(std::min<uint64_t>(into.size(), size - std::min(size, position)));
-  for (size_t done = 0; done < into.size();) {
-    const MutableBytes sector = into.subspan(
-        done, std::min(into.size() - done, kSectorBytes - (position + done) % kSectorBytes));
-    if (!try_read(input, position + done, sector)) std::ranges::fill(sector, 0);
-    done += sector.size();
-  }
-  return into.size();
-}
 
 }  // namespace
 
@@ -130,12 +105,39 @@ void RecordScanner::put_back(ByteView bytes) {
 size_t RecordScanner::read_input(MutableBytes into) {
   if (input_ended_) return 0;
   const size_t count = io::or_fail("cannot read the archive", [&] {
-    return input_.size() ? read_around_bad_sectors(input_, input_position_, into)
-                         : input_.read_at(input_position_, into);
+    const std::optional<size_t> whole = try_read(input_position_, into);
+    return whole ? *whole : read_around_bad_sectors(into);
   });
   input_position_ += count;
   input_ended_ = count < into.size();
   return count;
+}
+
+// Nothing if the bytes are unreadable, or known to be wrong.
+std::optional<size_t> RecordScanner::try_read(uint64_t position, MutableBytes into) {
+  std::optional<size_t> count;
+  try {
+    const auto damage = damage_in([&] { count = input_.read_at(position, into); });
+    if (damage && !wrong_bytes_) wrong_bytes_ = damage;
+  } catch (const io::SystemError& error) {
+    if (error.code() != EIO || !input_.size()) throw;
+  }
+  return count;
+}
+
+size_t RecordScanner::read_around_bad_sectors(MutableBytes into) {
+  const uint64_t size = input_.size().value_or(UINT64_MAX);
+  into = into.first(std::min<uint64_t>(into.size(), size - std::min(size, input_position_)));
+  for (size_t done = 0; done < into.size();) {
+    const uint64_t position = input_position_ + done;
+    const MutableBytes sector =
+        into.subspan(done, std::min(into.size() - done, kSectorBytes - position % kSectorBytes));
+    const std::optional<size_t> count = try_read(position, sector);
+    if (!count) std::ranges::fill(sector, 0);
+    if (count && *count < sector.size()) return done + *count;
+    done += sector.size();
+  }
+  return into.size();
 }
 
 }  // namespace harc

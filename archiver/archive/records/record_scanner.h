@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "archiver/archive/damage.h"
 #include "archiver/bytes/source.h"
 #include "core/base/buffer.h"
 #include "core/format/limits.h"
@@ -38,6 +39,8 @@ class RecordScanner {
   bool at_end();
   // Whether one of the records that were passed over starts an archive.
   bool met_other_archive() const { return met_other_archive_; }
+  // The first bytes that the input itself knew to be wrong. They count as zeros too.
+  const std::optional<Damage>& wrong_bytes() const { return wrong_bytes_; }
 
  private:
   std::optional<format::RecordHeader> find_header(uint64_t reach);
@@ -47,10 +50,13 @@ class RecordScanner {
   void take(size_t count, Buffer& into);
   void put_back(ByteView bytes);
   size_t read_input(MutableBytes into);
+  std::optional<size_t> try_read(uint64_t position, MutableBytes into);
+  size_t read_around_bad_sectors(MutableBytes into);
 
   const ByteSource& input_;
   bool input_ended_ = false;
   bool met_other_archive_ = false;
+  std::optional<Damage> wrong_bytes_;
   std::optional<format::Hash128> identity_;
   uint64_t position_ = 0;
   uint64_t input_position_ = 0;

@@ -48,7 +48,10 @@ Status run_diff(const Arguments& arguments) {
   if (against_disk) {
     diff_with_disk(archive, others, arguments.value("directory"), monitor.report(), show);
   } else {
-    diff_archives(archive, read_options(arguments, others[0]), monitor.report(), show);
+    ReadOptions other = archive;
+    other.archive = others[0];
+other.parity_file.clear();
+    diff_archives(archive, other, monitor.report(), show);
   }
   const Status status = monitor.finish();
   if (!monitor.wants_json()) {

@@ -19,7 +19,12 @@ ArchiveInfo gather_info(const ReadOptions& options, Report& report) {
       info.usage.add_file(entry.path, entry.size, listed->stored_bytes);
     }
   }
+  info.is_catalog = listing.is_catalog();
   info.archive_bytes = listing.archive_bytes();
+  info.is_encrypted = listing.encryption().has_value();
+  info.recipients = listing.encryption().value_or(EncryptionInfo()).recipients;
+  info.protection = protection_of(options);
+  info.described_archive = listing.described_archive();
   info.summary = listing.summary();
   info.origin = listing.origin();
   info.base_paths = listing.locate_bases();
@@ -32,7 +37,7 @@ Status run_info(const Arguments& arguments) {
   Report& report = monitor.report();
   // What the archive records is part of the result, and needs no warning besides.
   report.on_problem = [log = report.on_problem](const Problem& problem) {
-    if (problem.kind == ProblemKind::notice || outcome_of(problem.kind) > Outcome::incomplete) {
+    if (problem.kind <= ProblemKind::mended || outcome_of(problem.kind) > Outcome::incomplete) {
       log(problem);
     }
   };

@@ -5,6 +5,7 @@
 
 #include "archiver/cli/commands.h"
 #include "archiver/cli/options/common.h"
+#include "archiver/cli/options/keys.h"
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/json.h"
 #include "archiver/cli/terminal/console.h"
@@ -91,7 +92,8 @@ Status report_trouble(const Ruling& ruling, bool quiet) {
     const std::string message = quote(ruling.item.path) + " stays: " + reason_as_text(reason);
     if (reason.why == Why::not_deleted || reason.why == Why::unreadable) {
       complain(message);
-      status = worse(status, reason.why == Why::unreadable ? Status::incomplete : Status::failed);
+      const bool is_partial = reason.why == Why::unreadable && !ruling.item.lacks_key;
+      status = worse(status, is_partial ? Status::incomplete : Status::failed);
     } else if (!quiet && reason.why >= Why::future && reason.why <= Why::damaged) {
       warn(message);
     }
@@ -112,6 +114,7 @@ PruneOptions prune_options(const Arguments& arguments) {
     options.policy.keep[rule] =
         arguments.number(fmt::format("keep-{}", kReasonWords[rule].name)).value_or(0);
   }
+  options.keys = chosen_keys(arguments);
   return options;
 }
 
@@ -152,7 +155,8 @@ Command prune_command() {
           "rules go by the time recorded in each archive, separately for each series. Days, "
           "weeks, months and years without an archive do not count.\n"
           "These always stay: the newest archive, the newest without omissions, every base that "
-          "a kept archive or a running harc pack needs, and any file that is no sound archive.",
+          "a kept archive or a running harc pack needs, and any file that is no sound "
+          "archive.\nArchives that harc encrypted to public keys are pruned without a key.",
       .operands = {{"FOLDER", "Where the archives are", Operand::Count::one, PathKind::folder}},
       .options = {{"keep-last", 0, "N", "Keep the N newest archives"},
                   {"keep-daily", 0, "N", "Keep the newest of each of N days"},
@@ -162,6 +166,8 @@ Command prune_command() {
                   {"label", 0, "NAME", "Prune only the series with this label"},
                   {"series-of", 0, "ARCHIVE", "Prune only this archive's series", PathKind::file},
                   base_dir_option(),
+                  identity_option(),
+                  passphrase_option(),
                   {"dry-run", 'n', "", "Only say what would be deleted"},
                   {"json", 0, "", "Print one JSON object for each archive"}},
       .examples = {{"See what a week of days and a year of months would leave",

@@ -5,6 +5,7 @@
 
 #include "archiver/cli/commands.h"
 #include "archiver/cli/options/common.h"
+#include "archiver/cli/options/keys.h"
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/monitor.h"
 #include "archiver/cli/terminal/wording.h"
@@ -23,7 +24,8 @@ Status run_salvage(const Arguments& arguments) {
   const SalvageOptions options{.read = read_options(arguments, arguments.value("ARCHIVE")),
                                .output = arguments.value("NEW_ARCHIVE"),
                                .force = arguments.has("force"),
-                               .sync = !arguments.has("no-sync")};
+                               .sync = !arguments.has("no-sync"),
+                               .encryption = chosen_recipients(arguments)};
   remove_partial_files_on_signal();
   Monitor monitor(arguments, {.verb = "Salvaging",
                               .output_is_taken = is_standard_output(options.output),
@@ -50,7 +52,8 @@ Command salvage_command() {
       .summary = "Make a sound archive from a damaged one",
       .description =
           "Copies whatever survives of a damaged or truncated archive into a new one, and tells "
-          "what was saved and what was lost. ARCHIVE is never altered.\n"
+          "what was saved and what was lost. ARCHIVE is never altered. If it is encrypted, so is "
+          "the new one, by default to the key that opened it.\n"
           "The status is 0 if nothing was lost, 3 if something was, and 4 if nothing could be "
           "saved.",
       .operands = {archive_operand(),
@@ -58,7 +61,7 @@ Command salvage_command() {
       .options = {{"force", 'f', "", "Replace NEW_ARCHIVE if it exists"},
                   no_sync_option(),
                   json_option()},
-      .groups = {reading_group()},
+      .groups = {reading_group(), {"Encrypting the new archive", recipient_options()}},
       .examples = {{"Rescue an archive", "harc salvage photos.harc rescued.harc"}},
       .run = run_salvage,
   };

@@ -8,13 +8,13 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/monitor.h"
 #include "core/base/escape.h"
+#include "archiver/cli/each_archive.h"
 
 namespace harc::cli {
 namespace {
 
-Status verify_one(const Arguments& arguments, const ReadOptions& options, bool among_several) {
-  const std::string prefix = among_several ? escape(options.archive) + ": " : "";
-  Monitor monitor(arguments, {.verb = "Verifying", .prefix = prefix});
+Status verify_one(const Arguments& arguments, const ReadOptions& options, const std::string& prefix) {
+Monitor monitor(arguments, {.role = Role::verifies, .verb = "Verifying", .prefix = prefix});
   const VerifyResult result = verify(options, monitor.report());
   const Status status = monitor.finish();
   Json json = Json::object();
@@ -27,28 +27,8 @@ Status verify_one(const Arguments& arguments, const ReadOptions& options, bool a
   return status;
 }
 
-Status report_failure(const Arguments& arguments, const std::string& archive, const Error& error) {
-  const Status status = explain_error(error, "verify");
-  if (arguments.has("json")) {
-    Json json = Json::object();
-    json.set_name("archive", archive);
-    print_line(json.set("status", static_cast<int>(status)).set("error", error.what()).dump());
-  }
-  return status;
-}
-
 Status run_verify(const Arguments& arguments) {
-  const std::vector<std::string> archives = arguments.values("ARCHIVE");
-  Status status = Status::done;
-  for (const std::string& archive : archives) {
-    const ReadOptions options = read_options(arguments, archive);
-    try {
-      status = worse(status, verify_one(arguments, options, archives.size() > 1));
-    } catch (const Error& error) {
-      status = worse(status, report_failure(arguments, archive, error));
-    }
-  }
-  return status;
+  return for_each_archive(arguments, "verify", std::bind_front(verify_one, std::cref(arguments)));
 }
 
 }  // namespace

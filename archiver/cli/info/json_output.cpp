@@ -32,6 +32,13 @@ Json troubles_as_json(const std::vector<format::Entry>& entries) {
   return troubles;
 }
 
+Json protection_as_json(const Protection& protection) {
+  Json json = Json::object();
+  json.set_name("file", protection.path).set("bytes", protection.bytes).set("usable", protection.percent.has_value());
+  if (protection.percent) json.set("percent", *protection.percent);
+  return json;
+}
+
 Json usages_as_json(const std::vector<SpaceShare>& usages) {
   Json array = Json::array();
   for (const SpaceShare& usage : usages) {
@@ -49,6 +56,9 @@ Json info_as_json(const ArchiveInfo& info) {
   const format::Origin& origin = info.origin;
   Json json = Json::object();
   json.set_name("archive", info.archive).set("archive_bytes", info.archive_bytes);
+  json.set("catalog", info.is_catalog);
+  if (info.is_catalog) json.set_name("describes", info.described_archive);
+  json.set("parity", info.protection ? protection_as_json(*info.protection) : Json());
   json.set("identity", summary.is_reproducible() ? Json() : format::to_hex(summary.identity));
   json.set("time", summary.time ? format_utc_time(summary.time->seconds) : Json());
   json.set("host", origin.host).set("label", summary.label);
@@ -61,6 +71,7 @@ Json info_as_json(const ArchiveInfo& info) {
   json.set("codec", origin.codec).set("solid", origin.solid);
   if (origin.codec == "zstd" || origin.level != 0) json.set("level", origin.level);
   json.set("reproducible", summary.is_reproducible()).set("salvaged", summary.salvaged);
+  json.set("encrypted", info.is_encrypted).set("recipients", info.recipients);
   if (const auto& totals = summary.totals) {
     json.set("entries", totals->entries).set("bytes", totals->bytes);
     json.set("payload_bytes", totals->payload_bytes);

@@ -41,12 +41,21 @@ std::string describe_base(const ArchiveInfo& info, size_t index) {
   const std::string& path = info.base_paths[index];
   std::string text = escape(path.empty() ? base.name : path);
   if (!info.summary.needs(base)) return text + " (not needed)";
-  return path.empty() ? text + " " + styled(Stream::output, Style::red, "(missing)") : text;
+  return path.empty() && !info.is_catalog
+             ? text + " " + styled(Stream::output, Style::red, "(missing)")
+             : text;
+}
+
+std::string describe_protection(const std::optional<Protection>& protection) {
+  if (!protection) return "none";
+  if (!protection->percent) return "none: " + escape(protection->path) + " is unusable, or another archive's";
+  return fmt::format("{:.1f}% in {} ({})", *protection->percent, escape(protection->path), format_size(protection->bytes));
 }
 
 std::string overview(const ArchiveInfo& info) {
   const format::Summary& summary = info.summary;
-  std::vector<Row> rows{{"Archive", escape(info.archive)}};
+  std::vector<Row> rows{{info.is_catalog ? "Catalog" : "Archive", escape(info.archive)}};
+  if (info.is_catalog) rows.push_back({"", "It holds no content, and describes " + quote(info.described_archive)});
   if (summary.time) rows.push_back({"Made", format_local_time(summary.time->seconds)});
   if (!info.origin.host.empty()) rows.push_back({"Host", escape(info.origin.host)});
   if (!summary.label.empty()) rows.push_back({"Label", escape(summary.label)});
@@ -62,6 +71,11 @@ std::string overview(const ArchiveInfo& info) {
   }
   rows.push_back({"Size", size});
   if (!info.origin.codec.empty()) rows.push_back({"Codec", describe_packing(info.origin)});
+  if (info.is_encrypted) {
+    rows.push_back({"Encrypted", info.recipients == 0 ? "with a passphrase"
+                                                      : "to " + counted(info.recipients, "key")});
+  }
+  if (!info.is_catalog) rows.push_back({"Parity", describe_protection(info.protection)});
   for (size_t index = 0; index < summary.bases.size(); ++index) {
     rows.push_back({index == 0 ? "Bases" : "", describe_base(info, index)});
   }

@@ -7,8 +7,12 @@ namespace harc::cli {
 OptionGroup increment_group() {
   return {
       "Building on an earlier archive",
-      {{"since", 0, "BASE", "Make an increment, with only what BASE's chain lacks", PathKind::file},
+      {{"since", 0, "BASE",
+        "Make an increment on this archive, or on the one that this catalog describes",
+        PathKind::file},
        {"reuse", 0, "PREVIOUS", "Copy unchanged files' blocks from this archive", PathKind::file},
+       {"catalog", 0, "FILE", "Also write the new archive's catalog, for the next --since",
+        PathKind::file},
        {"checksum", 0, "", "Read every file, whatever its times say"},
        base_dir_option()}};
 }
@@ -16,6 +20,7 @@ OptionGroup increment_group() {
 void apply_increment_options(const Arguments& arguments, PackOptions& options) {
   options.since = arguments.value("since");
   options.reuse = arguments.value("reuse");
+  options.catalog = arguments.value("catalog");
   options.checksum = arguments.has("checksum");
   options.base_directories = arguments.values("base-dir");
 }

@@ -12,9 +12,10 @@ namespace harc::cli {
 
 Operand archive_operand();
 Option base_dir_option();
+Option parity_file_option();
 
 OptionGroup reading_group();
-// For a command that has that group.
+// For a command that has that group. Call it once: it reads the key files, which may be pipes.
 ReadOptions read_options(const Arguments& arguments, std::string archive);
 
 }  // namespace harc::cli

@@ -4,6 +4,8 @@
 #include "archiver/cli/options/compression.h"
 #include "archiver/cli/terminal/units.h"
 #include "core/base/escape.h"
+#include "archiver/cli/options/keys.h"
+#include "archiver/parity/parity_output.h"
 
 namespace harc::cli {
 namespace {
@@ -44,12 +46,20 @@ void apply_archive_options(const Arguments& arguments, PackOptions& options) {
   options.sync = !arguments.has("no-sync");
 }
 
+OptionGroup parity_group() {
+  return {"Parity",
+          {{"parity", 0, "PERCENT", "Also write ARCHIVE.parity, of about this share of the archive"},
+           {"parity-file", 0, "FILE", "Write the parity here instead; by itself it means 5 percent", PathKind::file}}};
+}
+
 }  // namespace
 
 std::vector<OptionGroup> writing_groups() {
   std::vector<OptionGroup> groups;
   groups.push_back(compression_group());
   groups.push_back(archive_group());
+  groups.push_back(parity_group());
+  groups.push_back(encryption_group());
   return groups;
 }
 
@@ -57,6 +67,10 @@ void apply_writing_options(const Arguments& arguments, PackOptions& options) {
   options.threads = chosen_threads(arguments);
   apply_compression_options(arguments, options);
   apply_archive_options(arguments, options);
+  options.parity_file = arguments.value("parity-file");
+  options.parity_percent = arguments.percent("parity").value_or(options.parity_file.empty() ? 0 : kDefaultParityPercent);
+  options.keys = chosen_keys(arguments);
+  options.encryption = chosen_encryption(arguments, *options.keys);
 }
 
 }  // namespace harc::cli

@@ -21,10 +21,11 @@ uint64_t piece_key(const Extent& piece) {
 
 }  // namespace
 
-EarlierArchive::EarlierArchive(const PackOptions& options, Report& report) {
+EarlierArchive::EarlierArchive(const PackOptions& options, const format::Hash128& series,
+                               Report& report) {
   const bool is_base = !options.since.empty();
   const std::string& path = is_base ? options.since : options.reuse;
-  reading_.base_directories = options.base_directories;
+  reading_ = reporting_mends({.base_directories = options.base_directories, .keys = options.keys}, report);
   reading_.base_directories.insert(reading_.base_directories.begin(), folder_of(path));
   damage_.on_problem = [&report, path, is_base,
                         told = std::set<std::string>()](const Problem& problem) mutable {
@@ -35,10 +36,21 @@ EarlierArchive::EarlierArchive(const PackOptions& options, Report& report) {
                    "in " + quote(path) + ", " + problem.detail + "; the source makes it good");
   };
   open(path, is_base, report);
+  if (archive_->file().is_encrypted() && !options.encryption && !options.encryption.is_declined)
+    refuse(quote(path) + " is encrypted, so give the new archive's keys with -r, or ask for --no-encryption");
+  has_base_at_hand_ = catalog() == nullptr || !options.base_directories.empty();
   number_bases(is_base);
+  // Another machine's files may have the same names, numbers and times.
+  const bool is_foreign = catalog() != nullptr && summary().series != series;
+  if (is_foreign)
+    report.problem(ProblemKind::notice, "",
+                   quote(path) +
+                       " is the catalog of another series, so every file is read; --label keeps a "
+                       "series together when its sources change");
   // What harc 1.0.0 made with --reuse looks like any full backup, so none of its archives is
   // trusted.
-  if (summary().sound_stamps && !options.checksum) judge_.emplace(*archive_, damage_);
+  if (summary().sound_stamps && !options.checksum && !is_foreign)
+    judge_.emplace(*archive_, damage_);
   // What is only copied from needs no name while it is open.
   if (!is_base && chain_->list().size() == 1) io::unlock(archive_->file().descriptor());
   upcoming_ = by_path_->next();
@@ -49,7 +61,7 @@ void EarlierArchive::open(const std::string& path, bool is_base, Report& report)
     if (is_base && !io::stat_at(AT_FDCWD, path.c_str(), 0)) {
       throw Error(Error::Kind::invalid, "the base " + quote(path) + " is missing");
     }
-    std::optional<ArchiveFile> file = open_archive_file(path);
+    std::optional<ArchiveFile> file = open_archive_file(path, reading_);
     if (!file)
       throw Error(Error::Kind::failed,
                   quote(path) + " is no regular file, so nothing can be taken from it");
@@ -66,7 +78,9 @@ void EarlierArchive::open(const std::string& path, bool is_base, Report& report)
                   quote(path) + " was pruned or replaced just now");
     }
     reading_.base_directories.push_back(folder_of(follow_links(path)));
-    archive_ = std::make_shared<Archive>(std::move(*file), reading_, damage_);
+    archive_ =
+        std::make_shared<Archive>(std::move(*file), reading_, damage_,
+                                  is_base ? Archive::Purpose::index : Archive::Purpose::reading);
   });
   by_path_.emplace(archive_, CheckLevel::quick, damage_);
   if (summary().is_reproducible()) {
@@ -77,15 +91,19 @@ void EarlierArchive::open(const std::string& path, bool is_base, Report& report)
 
 void EarlierArchive::number_bases(bool is_base) {
   std::vector<format::Base> bases{
-      {summary().identity, file_name_of(follow_links(archive_->file().path()))}};
+      {summary().identity, catalog() != nullptr
+                               ? catalog()->archive_name()
+                               : file_name_of(follow_links(archive_->file().path()))}};
   numbers_ = {1};
   for (const format::Base& base : summary().bases) {
     if (summary().needs(base)) bases.push_back(base);
     numbers_.push_back(summary().needs(base) ? static_cast<uint32_t>(bases.size()) : UINT32_MAX);
   }
   chain_ = std::make_unique<Bases>(std::move(bases), reading_);
-  chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
-  for (uint32_t number = 2; number <= chain_->list().size(); ++number) {
+  if (!has_base_at_hand_) return;
+ if (catalog() == nullptr) chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
+  for (uint32_t number = catalog() != nullptr ? 1 : 2; number <= chain_->list().size(); ++number) {
+ if (catalog() == nullptr) chain_->require_key(number);
     if (chain_->is_whole(number)) continue;
     const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
     const std::string trouble = copies.empty()
@@ -114,24 +132,45 @@ std::optional<Previous> EarlierArchive::previous_of(const WalkedEntry& file) {
   if (!row || !row->entry->has_content()) return std::nullopt;
 
   Previous previous{.attributes = row->entry->attributes};
-  for (; row; row = row->entry->continues ? reader->next() : std::nullopt) {
-    for (const Extent& stored : row->entry->extents) {
-      Extent& extent = previous.extents.emplace_back(renumbered(stored));
-      if (extent.is_data() && extent.block.base != 1 && !chain_->holds(extent))
-        extent.kind = Extent::Kind::lost;
-    }
-    previous.unchanged =
-        !row->entry->continues && judge_ && judge_->is_unchanged(*row->entry, file);
-  }
+  previous.extents = extents_from(row, *reader);
+  previous.unchanged = row && judge_ && judge_->is_unchanged(*row->entry, file);
   previous.unchanged = previous.unchanged &&
                        std::ranges::count(previous.extents, Extent::Kind::lost, &Extent::kind) == 0;
   return previous;
 }
 
+// Leaves the file's last row in `row`. What is not at hand counts as lost.
+std::vector<Extent> EarlierArchive::extents_from(std::optional<Row>& row, RowCursor& cursor) const {
+  std::vector<Extent> extents;
+  for (; row; row = cursor.next()) {
+    for (const Extent& stored : row->entry->extents) {
+      Extent& extent = extents.emplace_back(renumbered(stored));
+      const bool needs_more = extent.is_data() && (extent.block.base != 1 || extent.parts.any());
+      if (needs_more && catalog() == nullptr && !chain_->holds(extent))
+        extent.kind = Extent::Kind::lost;
+    }
+    if (!row->entry->continues) break;
+  }
+  return extents;
+}
+
+std::deque<std::string> EarlierArchive::guess_predecessors(const Task& task) {
+  if (!task.is_stream && task.row.size < Predecessors::kSmallestBytes) return {};
+  const std::lock_guard lock(guesses_mutex_);
+  if (!predecessors_) predecessors_.emplace(*archive_->segments(CheckLevel::quick, damage_));
+  return predecessors_->guess(task);
+}
+
+std::vector<Extent> EarlierArchive::extents_at(const std::string& path) {
+  const std::lock_guard lock(guesses_mutex_);
+  if (!by_guess_) by_guess_.emplace(archive_, CheckLevel::quick, damage_);
+  std::optional<Row> row = by_guess_->find(path);
+  return extents_from(row, *by_guess_);
+}
+
 Extent EarlierArchive::renumbered(Extent extent) const {
-  if (!extent.is_data()) return extent;
-  format::BlockRef& block = extent.block;
-  block.base = block.base < numbers_.size() ? numbers_[block.base] : UINT32_MAX;
+  for (format::BlockRef& block : extent.blocks())
+    block.base = block.base < numbers_.size() ? numbers_[block.base] : UINT32_MAX;
   return extent;
 }
 
@@ -150,6 +189,9 @@ std::optional<Extent> EarlierArchive::find_piece(const Extent& piece) {
   Extent extent = piece;
   extent.block = {found->base, found->offset, found->stored_bytes, found->shared_bytes};
   extent.offset_in_block = found->offset_in_block;
+  extent.digests = found->digests;
+  if (found->parts != nullptr) extent.parts = *found->parts;
+  if (extent.parts.any() && extent.parts.bytes() != extent.kept_bytes()) return std::nullopt;
   // Keys can be made to collide, and the piece must still lie within its block.
   if (found->shared_bytes != 0 &&
       found->offset_in_block + extent.bytes_in_block() > found->shared_bytes)
@@ -164,9 +206,12 @@ void EarlierArchive::index_pieces() {
     for (const Entry& row : segment->page.rows) {
       for (const Extent& extent : row.extents) {
         if (!extent.is_data()) continue;
-        const format::BlockRef block = renumbered(extent).block;
-        pieces.push_back({piece_key(extent), block.offset, block.base, block.stored_bytes,
-                          block.shared_bytes, extent.offset_in_block});
+        Extent known = renumbered(extent);
+        const format::BlockRef& block = known.block;
+        pieces.push_back(
+            {piece_key(extent), block.offset, block.base, block.stored_bytes, block.shared_bytes,
+             extent.offset_in_block, extent.digests,
+             known.parts.any() ? &parts_.emplace_back(std::move(known.parts)) : nullptr});
       }
     }
   }

@@ -6,6 +6,7 @@
 #include "archiver/fs/mounts.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
+#include "archiver/archive/catalog.h"
 
 namespace harc {
 namespace {
@@ -23,10 +24,10 @@ bool has_identity(const std::vector<format::Base>& bases, const format::Hash128&
   return std::ranges::find(bases, identity, &format::Base::identity) != bases.end();
 }
 
-void check_neighbours(const Target& target, const format::Hash128& identity) {
+void check_neighbours(const Target& target, const format::Hash128& identity, const std::shared_ptr<Keyring>& keys) {
   std::vector<ArchiveInFolder> neighbours;
   try {
-    neighbours = archives_in(folder_of(target.path));
+    neighbours = archives_in(folder_of(target.path), keys);
   } catch (const io::SystemError& error) {
     if (error.code() != EACCES) throw;  // A drop box may be written and not listed.
   }
@@ -42,7 +43,8 @@ void check_neighbours(const Target& target, const format::Hash128& identity) {
 
 void check_archive_may_go(const Target& target, const PackOptions& options,
                           const format::Summary& summary) {
-  const std::optional<ArchiveFile> file = open_archive_file(target.path);
+  const std::optional<ArchiveFile> file = open_archive_file(target.path, {.keys = options.keys});
+ if (file && file->is_locked() && !file->any_summary()) refuse(target.name + " is encrypted, and no key at hand opens it; name another, or replace it with --force");
   if (!file || !file->looks_like_archive()) {
     refuse(target.name +
            " exists and is not a harc archive; name another, or replace it with --force");
@@ -52,22 +54,32 @@ void check_archive_may_go(const Target& target, const PackOptions& options,
     refuse(target.name +
            " is an archive of other sources; name another, or replace it with --force");
   }
-  if (old && !old->is_reproducible()) check_neighbours(target, old->identity);
+  if (old && !old->is_reproducible()) check_neighbours(target, old->identity, options.keys);
 }
 
 std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
-                                                const format::Summary& summary) {
+                                                const format::Summary& summary, const std::shared_ptr<Keyring>& keys) {
   std::optional<ArchiveInFolder> newest;
   // An archive dated in the future counts only if there is no other.
   const auto rank = [now = std::max(current_time(), summary.time.value_or(format::Time{}))](
                         const ArchiveInFolder& archive) {
     return std::pair(archive.summary.time <= now, archive.summary.time);
   };
-  for (ArchiveInFolder& archive : archives_in(folder)) {
+  for (ArchiveInFolder& archive : archives_in(folder, keys)) {
     if (archive.summary.series != summary.series || !archive.summary.totals) continue;
     if (!newest || rank(archive) > rank(*newest)) newest = std::move(archive);
   }
   return newest;
+}
+
+// Of the catalog that this run will replace, if that is sound and of this series.
+std::optional<format::Totals> totals_in_catalog(const std::string& path, const format::Hash128& series) try {
+  const std::optional<ArchiveFile> file = path.empty() ? std::nullopt : open_archive_file(path);
+  if (!file || !looks_like_catalog(*file)) return std::nullopt;
+  const Catalog catalog(*file);
+  return catalog.summary().series == series ? catalog.summary().totals : std::nullopt;
+} catch (const Error&) {
+  return std::nullopt;
 }
 
 }  // namespace
@@ -93,7 +105,7 @@ void check_replacement(const Target& target, const PackOptions& options, const E
   io::or_fail("cannot check " + target.name + " before replacing it", [&] {
     if (source.is_source(target)) refuse(target.name + " is both a source and the archive");
     if (earlier != nullptr && !options.since.empty()) {
-      const std::optional<ArchiveInFolder> old = identify_archive(target.path);
+      const std::optional<ArchiveInFolder> old = identify_archive(target.path, options.keys);
       if (old && has_identity(earlier->chain().list(), old->summary.identity)) {
         refuse("the increment depends on " + target.name + ", so it cannot replace it");
       }
@@ -103,23 +115,31 @@ void check_replacement(const Target& target, const PackOptions& options, const E
 }
 
 ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
-                         const format::Summary& summary, const EarlierArchive* earlier) {
-  if (!options.max_shrink_percent) return;
+                         const format::Summary& summary, const EarlierArchive* earlier, Report& report) { if (!options.max_shrink_percent) return;
   max_percent_ = *options.max_shrink_percent;
   if (earlier != nullptr && earlier->summary().totals) {
     reference_ = options.since.empty() ? options.reuse : options.since;
     before_ = *earlier->summary().totals;
     return;
   }
-  if (target.in_place)
-    refuse(
-        "--max-shrink has nothing to compare with: the archive goes to no folder, and has no base");
+    const auto take_catalog = [&] {
+    const std::optional<format::Totals> totals = totals_in_catalog(options.catalog, summary.series);
+    reference_ = options.catalog;
+    before_ = totals.value_or(format::Totals());
+    return totals.has_value();
+  };
+  if (target.in_place && take_catalog()) return;
+  if (target.in_place) refuse( "--max-shrink has nothing to compare with: the archive goes to no folder, and has no base");
   const std::string folder = folder_of(target.path);
   auto newest = io::or_fail("cannot look for earlier archives in " + quote(folder),
-                            [&] { return newest_of_series(folder, summary); });
+                            [&] { return newest_of_series(folder, summary, options.keys); });
   // A container has a new host name, and so a new series, on every run.
-  if (!newest) newest = identify_archive(target.path);
+  if (!newest) newest = identify_archive(target.path, options.keys);
   if (!newest || !newest->summary.totals) return;
+  if (newest->is_locked) {
+    if (!take_catalog()) report.problem(ProblemKind::notice, "", "--max-shrink has nothing to compare with: " + quote(newest->path) + " is encrypted, and there is no catalog");
+    return;
+  }
   reference_ = newest->path;
   before_ = *newest->summary.totals;
 }

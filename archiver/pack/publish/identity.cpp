@@ -13,10 +13,9 @@ std::string host_name() {
 }
 
 format::Hash128 series_of(const PackOptions& options, const EntrySource& source) {
+  if (!options.label.empty()) return format::series_of_label(options.label);
   std::vector<std::string> parts;
-  if (!options.label.empty()) {
-    parts = {"label:" + options.label};
-  } else if (options.reproducible) {
+  if (options.reproducible) {
     for (const std::string& path : source.stored_roots()) parts.push_back("stored:" + path);
   } else {
     parts = {"host:" + host_name()};

@@ -2,6 +2,7 @@
 // segment of the archive.
 #pragma once
 
+#include "archiver/catalog/new_digests.h"
 #include "archiver/pack/earlier/earlier_archive.h"
 #include "archiver/pack/entry_source.h"
 #include "archiver/run/tool_pool.h"
@@ -18,6 +19,12 @@ struct PackContext {
   EarlierArchive* earlier = nullptr;  // If there is an earlier archive.
 
   bool is_increment() const { return !options.since.empty(); }
+  bool is_cataloged() const { return !options.catalog.empty(); }
+  // Whether an unchanged file's extents need no work. A new catalog needs their digests, which only
+  // an old one has.
+  bool keeps_extents() const {
+    return is_increment() && (!is_cataloged() || earlier->catalog() != nullptr);
+  }
 };
 
 class LargeFile;
@@ -33,6 +40,7 @@ struct Batch {
   format::Page page;
   Buffer stored_page;
   Buffer data;
+  NewDigests digests;
   uint64_t bytes_read = 0;
   // The entries turned out not to fit one segment, so each must be packed alone.
   bool overflowed = false;
@@ -46,6 +54,7 @@ struct Batch {
     page.users.clear();
     page.groups.clear();
     data.clear();
+    digests.clear();
     bytes_read = 0;
   }
 };

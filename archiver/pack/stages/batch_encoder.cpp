@@ -33,12 +33,14 @@ void BatchEncoder::encode_piece(Batch& batch) {
   Entry& row = batch.page.rows[0];
   LargeFile& file = *batch.file;
   const Extent* previous = batch.previous_piece ? &*batch.previous_piece : nullptr;
+  const uint64_t offset = row.size - row.extents.back().length;
   std::optional<Extent> extent;
   if (previous != nullptr && file.is_unchanged()) extent = store_.take_over(*previous, row.path);
   if (!extent) {
     const MutableBytes piece = file.read_piece(batch, piece_);
     batch.bytes_read += piece.size();
-    if (!piece.empty()) extent = store_.store(piece, file.is_sparse(), previous, row.path);
+    if (!piece.empty())
+      extent = store_.store(piece, {row.path, offset, file.is_sparse(), previous, file.ancestry()});
   }
   row.extents.pop_back();
   if (extent) row.extents.push_back(*extent);
@@ -82,9 +84,12 @@ void BatchEncoder::read_file(Batch& batch, const Task& task, Entry& row) {
   file->confirm(row);
   if (piece_.empty()) return;
   const bool has_previous = task.previous && !task.previous->extents.empty();
-  row.extents.push_back(store_.store(piece_.span(), file->is_sparse(),
-                                     has_previous ? task.previous->extents.data() : nullptr,
-                                     row.path));
+  std::optional<Ancestry> ancestry;
+  if (context_.is_increment()) ancestry.emplace(*context_.earlier, task);
+  row.extents.push_back(store_.store(
+      piece_.span(),
+      {row.path, 0, file->is_sparse(), has_previous ? task.previous->extents.data() : nullptr,
+       ancestry ? &*ancestry : nullptr}));
 }
 
 }  // namespace harc

@@ -47,7 +47,7 @@ bool Batcher::needs_rows(const Task& task) const {
 }
 
 uint64_t Batcher::bytes_to_store(const Task& task) const {
-  if (!task.has_content() || (task.is_unchanged() && context_.is_increment())) return 0;
+  if (!task.has_content() || (task.is_unchanged() && context_.keeps_extents())) return 0;
   return task.row.size;
 }
 

@@ -37,7 +37,10 @@ void Committer::write(Batch& batch) {
     if (verdict == RowSettler::Verdict::changed) encoder_.seal(batch);
   }
   if (batch.overflowed) throw std::logic_error("one entry does not fit a page");
-  writer_.add_segment(batch.page, batch.stored_page.view(), batch.data.view());
+  const uint64_t offset =
+      writer_.add_segment(batch.page, batch.stored_page.view(), batch.data.view());
+  catalog_.add_page(batch.page, batch.stored_page.view(),
+                    offset + format::kHeaderBytes + batch.stored_page.size(), batch.digests);
 
   uint64_t bytes = 0;
   for (size_t i = 0; i < rows.size(); ++i) {

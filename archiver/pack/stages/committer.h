@@ -2,6 +2,7 @@
 // packs again, entry by entry, the rare batch that a live tree has upset.
 #pragma once
 
+#include "archiver/pack/publish/catalog_companion.h"
 #include "archiver/pack/stages/batch_encoder.h"
 #include "archiver/pack/stages/leader_repair.h"
 #include "archiver/write/archive_writer.h"
@@ -10,8 +11,8 @@ namespace harc {
 
 class Committer {
  public:
-  Committer(PackContext& context, ArchiveWriter& writer)
-      : context_(context), writer_(writer), encoder_(context) {}
+  Committer(PackContext& context, ArchiveWriter& writer, CatalogCompanion& catalog)
+      : context_(context), writer_(writer), catalog_(catalog), encoder_(context) {}
 
   void commit(Batch& batch);
   uint64_t bytes_read() const { return bytes_read_; }
@@ -22,6 +23,7 @@ class Committer {
 
   PackContext& context_;
   ArchiveWriter& writer_;
+  CatalogCompanion& catalog_;
   BatchEncoder encoder_;
   LeaderRepair leaders_;
   uint64_t bytes_read_ = 0;

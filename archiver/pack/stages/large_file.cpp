@@ -19,6 +19,7 @@ constexpr size_t kUnchangedExtentsPerRow = 1024;
 
 LargeFile::LargeFile(const PackContext& context, Task task, EntryReader& reader)
     : context_(context), task_(std::move(task)), model_(task_.row) {
+  if (context.is_increment()) ancestry_.emplace(*context.earlier, task_);
   try {
     file_ = reader.open(task_, model_);
   } catch (const io::SystemError& error) {
@@ -34,7 +35,7 @@ bool LargeFile::plan_row(Batch& batch) {
   if (task_.is_stream) {
     plan_from_stream(batch, row);
   } else {
-    if (is_unchanged() && context_.is_increment()) {
+    if (is_unchanged() && context_.keeps_extents()) {
       plan_unchanged(row);
     } else if (file_) {
       plan_from_file(batch, row);
@@ -54,7 +55,8 @@ void LargeFile::plan_from_stream(Batch& batch, Entry& row) {
 
 void LargeFile::plan_unchanged(Entry& row) {
   const std::vector<Extent>& extents = task_.previous->extents;
-  while (previous_index_ < extents.size() && row.extents.size() < kUnchangedExtentsPerRow) {
+  for (size_t count = 0; previous_index_ < extents.size() && count < kUnchangedExtentsPerRow;
+       count += 1 + row.extents.back().parts.list.size() / 2) {
     row.extents.push_back(extents[previous_index_++]);
     position_ += row.extents.back().length;
   }

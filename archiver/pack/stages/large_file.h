@@ -2,6 +2,7 @@
 // row is a hole, if there is one, and the piece after it.
 #pragma once
 
+#include "archiver/pack/delta/ancestry.h"
 #include "archiver/pack/stages/batch.h"
 #include "archiver/pack/stages/row_settler.h"
 
@@ -15,6 +16,9 @@ class LargeFile {
   const Task& task() const { return task_; }
   bool is_sparse() const { return file_ && file_->is_sparse(); }
   bool is_unchanged() const { return file_ && file_->is_unchanged(); }
+
+  // Null unless this is an increment.
+  Ancestry* ancestry() { return ancestry_ ? &*ancestry_ : nullptr; }
 
   // For the planner. Puts the next row into the batch; false if there is none.
   bool plan_row(Batch& batch);
@@ -34,6 +38,7 @@ class LargeFile {
   const PackContext& context_;
   Task task_;
   format::Entry model_;
+  std::optional<Ancestry> ancestry_;
   std::unique_ptr<SourceFile> file_;
 
   uint64_t position_ = 0;

@@ -1,6 +1,7 @@
 #include "archiver/pack/stages/piece_store.h"
 
 #include "archiver/fs/holes.h"
+#include "core/delta/parts_builder.h"
 #include "core/format/wire.h"
 
 namespace harc {
@@ -20,7 +21,10 @@ ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
 }  // namespace
 
 PieceStore::PieceStore(const PackContext& context) : context_(context) {
-  if (context.earlier != nullptr) earlier_.emplace(context.earlier->chain());
+  if (EarlierArchive* earlier = context.earlier) {
+    earlier_.emplace(earlier->chain(), earlier->catalog(), earlier->cache());
+    deltas_.emplace(*earlier_);
+  }
 }
 
 void PieceStore::begin(Batch& batch, bool solid) {
@@ -40,54 +44,96 @@ void PieceStore::finish() {
   }
 }
 
-Extent PieceStore::store(MutableBytes piece, bool sparse, const Extent* previous,
-                         std::string_view path) {
+Extent PieceStore::store(MutableBytes piece, const Place& place) {
   Extent extent{
       .kind = Extent::Kind::data, .length = piece.size(), .hash = format::piece_hash(piece)};
-  if (sparse) {
+  if (place.is_sparse) {
     if (format::all_zero(piece)) return {.kind = Extent::Kind::hole, .length = piece.size()};
     extent.gaps = gaps_in(piece);
   }
-  if (context_.is_increment()) {
-    const bool stays = previous != nullptr && previous->is_data() &&
-                       previous->hash == extent.hash && previous->length == extent.length &&
-                       previous->gaps == extent.gaps;
-    const std::optional<Extent> old = stays ? *previous : context_.earlier->find_piece(extent);
-    if (old && base_holds(*old, piece, path)) return *old;
+  ByteView kept = close_gaps(piece, extent.gaps);
+  has_digests_ = false;
+  std::optional<Extent> old =
+      context_.is_increment() ? find_in_base(extent, kept, place) : std::nullopt;
+  if (context_.is_cataloged())
+    (old ? *old : extent).digests = batch_->digests.add(digests_of(kept));
+  if (old) return std::move(*old);
+  if (place.ancestry != nullptr) {
+    const bool is_cut = has_digests_ && earlier_->proof() == delta::Proof::sha256;
+    extent.parts = deltas_->find(kept, place.offset, is_cut ? &digests_ : nullptr, *place.ancestry);
   }
-  encode(extent, close_gaps(piece, extent.gaps));
+  if (extent.parts.any()) {
+    delta::gather_own_bytes(kept, extent.parts, recoded_);
+    kept = recoded_.view();
+  }
+  encode(extent, kept);
   return extent;
 }
 
-// Anyone can write two contents with one XXH3, so only the bytes prove it.
-bool PieceStore::base_holds(const Extent& extent, ByteView piece, std::string_view path) {
+const delta::ChunkedPiece& PieceStore::digests_of(ByteView kept) {
+  if (!std::exchange(has_digests_, true)) digests_.cut(kept, delta::Proof::sha256);
+  return digests_;
+}
+
+std::optional<Extent> PieceStore::find_in_base(const Extent& extent, ByteView kept,
+                                               const Place& place) {
+  const Extent* previous = place.previous;
+  const bool stays = previous != nullptr && previous->is_data() && previous->hash == extent.hash &&
+                     previous->length == extent.length && previous->gaps == extent.gaps;
+  std::optional<Extent> old = stays ? *previous : context_.earlier->find_piece(extent);
+  if (!old || !base_holds(*old, kept, place.path)) return std::nullopt;
+  if (stays && place.ancestry != nullptr && kept.size() == format::kPieceBytes) {
+    place.ancestry->related = place.ancestry->candidate(0);
+    place.ancestry->drift = 0;
+    place.ancestry->misses = 0;
+  }
+  return old;
+}
+
+// Anyone can write two contents with one XXH3, so only the bytes prove it, or SHA-256.
+bool PieceStore::base_holds(const Extent& extent, ByteView kept, std::string_view path) {
+  if (earlier_->proof() == delta::Proof::sha256) {
+    earlier_->load(extent, old_digests_);
+    return old_digests_.chunks.digests() == digests_of(kept).digests();
+  }
   ByteView old;
-  const std::optional<Damage> damage = damage_in([&] { old = earlier_->read(extent); });
+  const std::optional<Damage> damage = damage_in(
+      [&] { old = kept_bytes_of(earlier_->reader().read(extent), extent.gaps, recoded_); });
   if (damage)
     context_.report.problem(ProblemKind::notice, path, "it is stored again: " + damage->detail);
-  return !damage && old.size() == piece.size() &&
-         std::memcmp(old.data(), piece.data(), piece.size()) == 0;
+  return !damage && old.size() == kept.size() &&
+         std::memcmp(old.data(), kept.data(), kept.size()) == 0;
+}
+
+void PieceStore::add_digests(Extent& previous) {
+  if (context_.is_cataloged() && previous.is_data() && earlier_->proof() == delta::Proof::bytes)
+    previous.digests = batch_->digests.add(earlier_->reader().read(previous), previous.gaps);
 }
 
 std::optional<Extent> PieceStore::take_over(const Extent& previous, std::string_view path) {
-  if (context_.is_increment() || !previous.is_data()) return previous;
-  std::optional<Extent> extent;
-  if (const std::optional<Damage> damage = damage_in([&] { extent = copy(previous); })) {
-    context_.report.problem(ProblemKind::notice, path,
-                            "it is read again from the source: " + damage->detail);
-  }
-  return extent;
+  Extent extent = previous;
+  const std::optional<Damage> damage = damage_in([&] {
+    add_digests(extent);
+    const format::DigestsRef digests = extent.digests;
+    if (!context_.is_increment() && previous.is_data()) extent = copy(previous);
+    extent.digests = digests;
+  });
+  if (!damage) return extent;
+  context_.report.problem(ProblemKind::notice, path,
+                          "it is read again from the source: " + damage->detail);
+  return std::nullopt;
 }
 
 Extent PieceStore::copy(const Extent& previous) {
   if (!solid_) {
-    BlockCopier copier(*earlier_, BlockCopier::Policy::reuse);
+    BlockCopier copier(earlier_->reader(), BlockCopier::Policy::reuse);
     if (const std::optional<Extent> copied = copier.copy(previous, nullptr, batch_->data))
       return *copied;
   }
   Extent extent = previous;
   recoded_.clear();
-  recoded_.append(earlier_->read(previous));
+  recoded_.append(earlier_->reader().read(previous));
+  extent.parts = {};
   encode(extent, close_gaps(recoded_.span(), extent.gaps));
   return extent;
 }

@@ -1,0 +1,31 @@
+// The digests of a page's pieces, between the worker that makes them and the catalog's writer.
+#pragma once
+
+#include <vector>
+
+#include "core/base/buffer.h"
+#include "core/delta/chunked_piece.h"
+#include "core/format/entry.h"
+
+namespace harc {
+
+class NewDigests {
+ public:
+  // `piece` was cut for Proof::sha256.
+  format::DigestsRef add(const delta::ChunkedPiece& piece);
+  // For a whole piece, with zeros in its gaps.
+  format::DigestsRef add(ByteView piece, const format::Gaps& gaps);
+
+  ByteView view(const format::DigestsRef& digests) const {
+    return ByteView(tables_).subspan(digests.offset, digests.bytes);
+  }
+  void clear() { tables_.clear(); }
+
+ private:
+  std::vector<uint8_t> tables_;
+};
+
+// The piece less its gaps, which lies in `piece` or in `scratch`.
+ByteView kept_bytes_of(ByteView piece, const format::Gaps& gaps, Buffer& scratch);
+
+}  // namespace harc

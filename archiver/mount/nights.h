@@ -1,0 +1,18 @@
+// The names under which a folder's archives are shown.
+#pragma once
+
+#include <map>
+
+#include "archiver/archive/folder.h"
+
+namespace harc::mount {
+
+struct Nights {
+  std::map<std::string, ArchiveInFolder> archives;  // As SERIES-2030-01-31T033000Z.
+  // From "latest" to the newest whole archive. With several series, each has a SERIES-latest too.
+  std::map<std::string, std::string> links;
+};
+
+Nights name_nights(std::vector<ArchiveInFolder> archives);
+
+}  // namespace harc::mount
