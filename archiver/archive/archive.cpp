@@ -2,10 +2,11 @@
 
 #include "archiver/archive/records/indexed_segments.h"
 #include "archiver/archive/records/piped_segments.h"
+#include "archiver/archive/tar_hint.h"
 #include "archiver/fs/paths.h"
+#include "archiver/parity/parity_file.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
-#include "archiver/parity/parity_file.h"
 
 namespace harc {
 
@@ -51,21 +52,26 @@ Archive::Archive(ArchiveFile file, format::Summary summary)
 void Archive::open_without_end(Report& report) {
   const bool searches = is_for_salvage() || file_.looks_like_archive();
   if (!searches && read_parity_facts(file_.bytes(), false))
-    throw Error(Error::Kind::invalid, quote(file_.path()) + " is a parity file, not the archive that it protects");
-  if (!searches && holds_records(file_)) {
+    throw Error(Error::Kind::invalid,
+                quote(file_.path()) + " is a parity file, not the archive that it protects");
+  Buffer start;
+  const auto unreadable =
+      damage_in([&] { file_.read(0, std::min<uint64_t>(file_.size(), kTarHintBytes), start); });
+  const std::string hint = unreadable ? "" : tar_hint(start.view());
+  if (!searches && hint.empty() && holds_records(file_)) {
     format::throw_damaged(quote(file_.path()) +
                           " holds parts of a harc archive, but starts and ends like none");
   }
   if (!searches || !survey().found_records) {
-// Nothing can be said of a file whose start cannot be read.
-Buffer start;
-const auto unreadable = damage_in([&] { file_.read(0, std::min<uint64_t>(file_.size(), format::kHeaderBytes), start); });
-if (unreadable) throw Error(file_.is_encrypted() ? Error::Kind::invalid : Error::Kind::damaged, quote(file_.path()) + " is damaged: " + unreadable->detail);
+    // Nothing can be said of a file whose start cannot be read.
+    if (unreadable)
+      throw Error(file_.is_encrypted() ? Error::Kind::invalid : Error::Kind::damaged,
+                  quote(file_.path()) + " is damaged: " + unreadable->detail);
     const char* verdict = file_.size() == 0 ? " is empty, not a harc archive"
                           : file_.looks_like_archive()
                               ? " is truncated or damaged: not one record is whole"
                               : " is not a harc archive";
-    throw Error(Error::Kind::invalid, quote(file_.path()) + verdict);
+    throw Error(Error::Kind::invalid, quote(file_.path()) + verdict + hint);
   }
   report.problem(ProblemKind::damaged, "",
                  survey().found_end
@@ -115,18 +121,36 @@ uint64_t Archive::position_of(const format::BlockRef& block, uint64_t seed) cons
 
 ReadOptions reporting_mends(ReadOptions options, Report& report) {
   options.on_mended = [&report](const std::string& path) {
-    report.problem(ProblemKind::mended, "", input_name(path) + " is damaged, and is read with the help of its parity; 'harc repair' will mend it as far as the parity reaches");
+    report.problem(ProblemKind::mended, "",
+                   input_name(path) +
+                       " is damaged, and is read with the help of its parity; 'harc repair' will "
+                       "mend it as far as the parity reaches");
   };
   return options;
 }
 
-std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report, Archive::Purpose purpose) {
+namespace {
+
+std::shared_ptr<const Archive> open_named(const ReadOptions& options, Report& report,
+                                          Archive::Purpose purpose, bool must_seek) {
   return io::or_fail("cannot read " + input_name(options.archive), [&] {
     std::shared_ptr<const FileSource> input = open_input(options.archive);
-    if (!options.parity_file.empty()) input = made_seekable(std::move(input), options.archive);
+    if (must_seek) input = made_seekable(std::move(input), options.archive);
     const ReadOptions reading = reporting_mends(options, report);
-    return std::make_shared<Archive>(ArchiveFile(std::move(input), options.archive, reading), reading, report, purpose);
+    return std::make_shared<Archive>(ArchiveFile(std::move(input), options.archive, reading),
+                                     reading, report, purpose);
   });
+}
+
+}  // namespace
+
+std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report,
+                                            Archive::Purpose purpose) {
+  return open_named(options, report, purpose, !options.parity_file.empty());
+}
+
+std::shared_ptr<const Archive> open_seekable_archive(const ReadOptions& options, Report& report) {
+  return open_named(options, report, Archive::Purpose::reading, true);
 }
 
 }  // namespace harc

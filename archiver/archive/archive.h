@@ -68,4 +68,7 @@ ReadOptions reporting_mends(ReadOptions options, Report& report);
 std::shared_ptr<const Archive> open_archive(const ReadOptions& options, Report& report,
                                             Archive::Purpose purpose = Archive::Purpose::reading);
 
+// The same, but a pipe is first copied to a scratch file.
+std::shared_ptr<const Archive> open_seekable_archive(const ReadOptions& options, Report& report);
+
 }  // namespace harc

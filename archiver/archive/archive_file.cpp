@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "archiver/fs/terminal.h"
+#include "archiver/archive/parity/with_parity.h"
 #include "archiver/encryption/public_summary.h"
+#include "archiver/fs/spool.h"
+#include "archiver/fs/terminal.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
-#include "archiver/archive/parity/with_parity.h"
-#include "archiver/fs/spool.h"
 
 namespace harc {
 
@@ -119,8 +119,8 @@ bool ArchiveFile::looks_like_archive() const {
   return marker_at(0) || (size() >= kHeaderBytes && marker_at(size() - kHeaderBytes));
 }
 
-std::optional<ArchiveFile> open_archive_file(const std::string& path,
-                                             const ReadOptions& options) { auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK));
+std::optional<ArchiveFile> open_archive_file(const std::string& path, const ReadOptions& options) {
+  auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK));
   if (!file->size()) return std::nullopt;
   return ArchiveFile(std::move(file), path, options);
 }
@@ -137,17 +137,18 @@ std::shared_ptr<const FileSource> open_input(const std::string& path) {
   });
 }
 
-std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input, const std::string& path) {
+std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input,
+                                                const std::string& path) {
   if (input->size()) return input;
   return io::or_fail("cannot keep a copy of " + input_name(path), [&] {
     io::File copy = open_scratch_file();
     Buffer chunk(kMaxBlockBytes);
     uint64_t offset = 0;
-while (const size_t count = input->read_at(offset, chunk.span())) {
-io::write(copy.get(), chunk.view().first(count));
-offset += count;
-}
-return std::make_shared<FileSource>(std::move(copy));
+    while (const size_t count = input->read_at(offset, chunk.span())) {
+      io::write(copy.get(), chunk.view().first(count));
+      offset += count;
+    }
+    return std::make_shared<FileSource>(std::move(copy));
   });
 }
 

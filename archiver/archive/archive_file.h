@@ -80,14 +80,16 @@ class ArchiveFile {
 };
 
 // Nothing if the path is no regular file. Throws io::SystemError if it cannot be opened.
-std::optional<ArchiveFile> open_archive_file(const std::string& path, const ReadOptions& options = {});
+std::optional<ArchiveFile> open_archive_file(const std::string& path,
+                                             const ReadOptions& options = {});
 
 // What a user has named as the archive to read, which may be a pipe, or "-" for standard input.
 // Refuses a terminal and a folder.
 std::shared_ptr<const FileSource> open_input(const std::string& path);
 
 // For whoever goes back and forth: a pipe or a device is copied to a scratch file.
-std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input, const std::string& path);
+std::shared_ptr<const FileSource> made_seekable(std::shared_ptr<const FileSource> input,
+                                                const std::string& path);
 
 // For messages.
 std::string input_name(const std::string& path);

@@ -32,7 +32,8 @@ void PieceReader::check_own_block(const format::Extent& extent, const Segment* s
 void PieceReader::check_own_checksum(const format::Extent& extent, const Segment* segment) {
   if (extent.block.base != 0 || extent.block == last_checked_) return;
   blocks_.read(extent, segment, [&](const format::Extent&, ByteView stored) {
-    if (!format::block_is_intact(stored, extent.checksum_seed())) format::throw_damaged("a block fails its checksum");
+    if (!format::block_is_intact(stored, extent.checksum_seed()))
+      format::throw_damaged("a block fails its checksum");
   });
   last_checked_ = extent.block;
 }

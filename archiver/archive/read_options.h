@@ -1,10 +1,10 @@
 // What every command that reads an archive is told.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
-#include <functional>
 
 namespace harc {
 
@@ -18,7 +18,8 @@ struct ReadOptions {
 
   std::string parity_file;  // The archive's, if it is not beside it.
   bool uses_parity = true;
-  // Gets the path of each archive that is damaged and is read with its parity's help. Any thread calls it.
+  // Gets the path of each archive that is damaged and is read with its parity's help. Any thread
+  // calls it.
   std::function<void(const std::string&)> on_mended;
 };
 

@@ -80,7 +80,7 @@ bool may_be_archive(const std::string& path) {
     const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, path.c_str(), 0);
     if (!status || !S_ISREG(status->st_mode)) return status && S_ISFIFO(status->st_mode);
     const std::optional<ArchiveFile> file = open_archive_file(path);
-return file && (file->is_locked() || file->looks_like_archive() || looks_like_catalog(*file));
+    return file && (file->is_locked() || file->looks_like_archive() || looks_like_catalog(*file));
   });
 }
 

@@ -7,8 +7,8 @@
 #include "archiver/fs/identity.h"
 #include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
-#include "core/base/escape.h"
 #include "archiver/parity/parity_name.h"
+#include "core/base/escape.h"
 
 namespace harc {
 namespace {

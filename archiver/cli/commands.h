@@ -14,6 +14,8 @@ Command unpack_command();
 Command list_command();
 Command cat_command();
 Command mount_command();
+Command export_command();
+Command import_command();
 Command info_command();
 Command verify_command();
 Command salvage_command();

@@ -3,14 +3,16 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/json.h"
 #include "archiver/cli/terminal/console.h"
-#include "core/base/escape.h"
 #include "core/age/keys.h"
+#include "core/base/escape.h"
 
 namespace harc::cli {
 
-Status for_each_archive(const Arguments& arguments, std::string_view command, const std::function<Status(const ReadOptions&, const std::string&)>& run) {
+Status for_each_archive(const Arguments& arguments, std::string_view command,
+                        const std::function<Status(const ReadOptions&, const std::string&)>& run) {
   const std::vector<std::string> archives = arguments.values("ARCHIVE");
-  if (archives.size() > 1 && arguments.has("parity-file")) throw_usage("--parity-file goes with one archive");
+  if (archives.size() > 1 && arguments.has("parity-file"))
+    throw_usage("--parity-file goes with one archive");
   ReadOptions options = read_options(arguments, "");
   Status status = Status::done;
   for (const std::string& archive : archives) {

@@ -11,15 +11,9 @@ namespace {
 constexpr size_t kVersionBytes = 4;
 constexpr size_t kEntryBytes = 8;
 
-struct AclEntry {
-  uint16_t tag;
-  uint32_t id;
-  uint16_t permissions;
+}  // namespace
 
-  auto operator<=>(const AclEntry&) const = default;
-};
-
-std::vector<AclEntry> parse(std::string_view acl) {
+std::vector<AclEntry> parse_acl(std::string_view acl) {
   std::vector<AclEntry> entries;
   for (size_t at = kVersionBytes; at + kEntryBytes <= acl.size(); at += kEntryBytes) {
     const uint8_t* from = as_bytes(acl).data() + at;
@@ -29,7 +23,18 @@ std::vector<AclEntry> parse(std::string_view acl) {
   return entries;
 }
 
-}  // namespace
+std::string encode_acl(std::vector<AclEntry> entries) {
+  std::ranges::sort(entries);
+  std::string acl(kVersionBytes + entries.size() * kEntryBytes, '\0');
+  auto* to = reinterpret_cast<uint8_t*>(acl.data());
+  store_le<uint32_t>(to, 2);
+  for (size_t i = 0; i < entries.size(); ++i) {
+    store_le(to + kVersionBytes + i * kEntryBytes, entries[i].tag);
+    store_le(to + kVersionBytes + i * kEntryBytes + 2, entries[i].permissions);
+    store_le(to + kVersionBytes + i * kEntryBytes + 4, entries[i].id);
+  }
+  return acl;
+}
 
 bool mirrors_mode(const format::Attribute& attribute) {
   // RFC 7530, 6.2.1: a count, and for each entry a type, flags, a mask, and a name with its length.
@@ -51,20 +56,14 @@ bool mirrors_mode(const format::Attribute& attribute) {
 
 std::string map_acl_ids(std::string_view acl,
                         const std::function<uint32_t(OwnerKind, uint32_t)>& map) {
-  std::vector<AclEntry> entries = parse(acl);
+  std::vector<AclEntry> entries = parse_acl(acl);
   for (AclEntry& entry : entries) {
     if (entry.tag == ACL_USER) entry.id = map(OwnerKind::user, entry.id);
     if (entry.tag == ACL_GROUP) entry.id = map(OwnerKind::group, entry.id);
   }
-  std::ranges::sort(entries);
-  std::string mapped(acl);
-  for (size_t i = 0; i < entries.size(); ++i) {
-    auto* to = reinterpret_cast<uint8_t*>(mapped.data()) + kVersionBytes + i * kEntryBytes;
-    store_le(to, entries[i].tag);
-    store_le(to + 2, entries[i].permissions);
-    store_le(to + 4, entries[i].id);
-  }
-  return mapped;
+  // What is malformed stays so, for the kernel to refuse.
+  if (acl.size() != kVersionBytes + entries.size() * kEntryBytes) return std::string(acl);
+  return encode_acl(std::move(entries)).replace(0, kVersionBytes, acl.substr(0, kVersionBytes));
 }
 
 std::string_view access_acl_in(const std::vector<format::Attribute>& attributes) {
@@ -73,16 +72,17 @@ std::string_view access_acl_in(const std::vector<format::Attribute>& attributes)
 }
 
 bool grant_others_the_same(std::string_view acl, std::string_view other) {
-  return std::ranges::equal(parse(acl), parse(other), [](const AclEntry& a, const AclEntry& b) {
-    return a == b || (a.tag == ACL_USER_OBJ && b.tag == ACL_USER_OBJ);
-  });
+  return std::ranges::equal(parse_acl(acl), parse_acl(other),
+                            [](const AclEntry& a, const AclEntry& b) {
+                              return a == b || (a.tag == ACL_USER_OBJ && b.tag == ACL_USER_OBJ);
+                            });
 }
 
 uint32_t mode_without_acl(const format::Entry& entry) {
   const uint32_t mask = entry.mode >> 3 & 7;
   uint32_t group = mask;
   uint32_t others = entry.mode & 7;
-  for (const AclEntry& granted : parse(access_acl_in(entry.attributes))) {
+  for (const AclEntry& granted : parse_acl(access_acl_in(entry.attributes))) {
     const bool is_named = granted.tag == ACL_USER || granted.tag == ACL_GROUP;
     if (granted.tag == ACL_GROUP_OBJ || granted.tag == ACL_USER) group &= granted.permissions;
     if (is_named) others &= granted.permissions & mask;

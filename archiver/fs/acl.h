@@ -24,6 +24,17 @@ bool mirrors_mode(const format::Attribute& attribute);
 
 enum class OwnerKind { user, group };
 
+struct AclEntry {
+  uint16_t tag = 0;          // ACL_USER_OBJ and the others of <linux/posix_acl.h>.
+  uint32_t id = UINT32_MAX;  // Of a named user or group.
+  uint16_t permissions = 0;
+  auto operator<=>(const AclEntry&) const = default;
+};
+
+std::vector<AclEntry> parse_acl(std::string_view acl);
+// Puts the entries in the kernel's order.
+std::string encode_acl(std::vector<AclEntry> entries);
+
 // Gives the ACL with each named user's and group's id replaced by map(kind, id).
 std::string map_acl_ids(std::string_view acl,
                         const std::function<uint32_t(OwnerKind, uint32_t)>& map);

@@ -1,6 +1,8 @@
 // Telling the holes of a sparse file from its data.
 #pragma once
 
+#include <cstring>
+
 #include "archiver/fs/io.h"
 #include "core/format/entry.h"
 
@@ -20,6 +22,16 @@ inline format::Gaps gaps_in(ByteView piece) {
       gaps.set(offset / kGapBytes);
   }
   return gaps;
+}
+
+// Moves the rest of the piece together, and returns it.
+inline ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
+  size_t size = 0;
+  gaps.for_each_stretch(piece.size(), [&](size_t offset, size_t bytes) {
+    if (offset != size) std::memmove(piece.data() + size, piece.data() + offset, bytes);
+    size += bytes;
+  });
+  return piece.first(size);
 }
 
 }  // namespace harc

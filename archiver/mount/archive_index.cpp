@@ -64,7 +64,8 @@ std::shared_ptr<const Archive> ArchiveIndex::archive() {
 
 Place ArchiveIndex::find(const format::Key& key) {
   const auto cached = caches_.pages.at_or_before({this, key});
-  const bool is_cached = cached && cached->owner == this && !ends_before(cached->start.segment, key);
+  const bool is_cached =
+      cached && cached->owner == this && !ends_before(cached->start.segment, key);
   Place place = is_cached ? cached->start : load(key);
   if (!place) return place;
   const std::vector<Entry>& rows = place.segment->page.rows;
@@ -90,7 +91,8 @@ Place ArchiveIndex::load(const format::Key& key) {
       open, [&] { return open->segments(CheckLevel::quick, report_); }, search);
 
   const auto remember = [&](const format::Key& from, const Place& start) {
-    caches_.pages.add({this, from}, std::make_shared<IndexCaches::Page>(IndexCaches::Page{this, start}),
+    caches_.pages.add({this, from},
+                      std::make_shared<IndexCaches::Page>(IndexCaches::Page{this, start}),
                       memory_of(start) + from.path.size());
   };
   if (place) {

@@ -40,7 +40,8 @@ void ContentReader::read(const Node& file, uint64_t offset, size_t count, Buffer
   }
 }
 
-void ContentReader::append(const Node& file, const Stretch& stretch, uint64_t offset, Buffer& into) {
+void ContentReader::append(const Node& file, const Stretch& stretch, uint64_t offset,
+                           Buffer& into) {
   const uint64_t length = stretch.extent->length;
   if (stretch.count == length) return decode(file, stretch, into);
   const auto piece = pieces_.add({file.inode, offset}, std::make_shared<Piece>(), length + 512);

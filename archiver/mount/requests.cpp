@@ -106,7 +106,8 @@ void on_lseek(fuse_req_t request, fuse_ino_t inode, off_t offset, int whence,
               fuse_file_info* /*file*/) {
   answer(request, inode, [&](Served&, const Node& file) {
     const std::optional<uint64_t> found =
-        offset < 0 ? std::nullopt : seek_in(file, static_cast<uint64_t>(offset), whence == SEEK_DATA);
+        offset < 0 ? std::nullopt
+                   : seek_in(file, static_cast<uint64_t>(offset), whence == SEEK_DATA);
     if (!found) return reply_error(request, ENXIO);
     libfuse().fuse_reply_lseek(request, static_cast<off_t>(*found));
   });

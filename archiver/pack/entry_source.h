@@ -20,6 +20,11 @@ class SourceFile {
   // Makes `into` the next `length` bytes, or as many as there are. From any thread, unless the
   // task is a stream.
   virtual void read(uint64_t offset, size_t length, Buffer& into) = 0;
+  // For a source that has coded its pieces already, as the options ask: makes `block` that of the
+  // piece at `offset`, and returns its extent. Without one, the piece is read.
+  virtual std::optional<format::Extent> read_encoded(uint64_t /*offset*/, Buffer& /*block*/) {
+    return std::nullopt;
+  }
   // Whether zeros are to be stored as holes.
   virtual bool is_sparse() const { return false; }
   // Where the hole at `offset` ends, at most at `size`. Lowers `size` if the file has shrunk.
@@ -54,6 +59,8 @@ class EntrySource {
   // Before the first next(): the file belongs to this run's output, and must not be taken.
   virtual void leave_out(LeftOut /*file*/) {}
 
+  // Once the target is found fit, and before a byte is written to it.
+  virtual void prepare() {}
   // The entries in the archive's order, for one thread at a time.
   virtual std::optional<Task> next() = 0;
   // What the next entries will probably be read from. For the thread that calls next().

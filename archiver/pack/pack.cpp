@@ -4,9 +4,12 @@
 
 #include <thread>
 
+#include "archiver/encryption/keyring.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
+#include "archiver/fs/spool.h"
 #include "archiver/pack/disk/walked_source.h"
+#include "archiver/pack/publish/archive_output.h"
 #include "archiver/pack/publish/guards.h"
 #include "archiver/pack/publish/identity.h"
 #include "archiver/pack/publish/publishing.h"
@@ -18,12 +21,13 @@
 #include "archiver/run/threads.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
-#include "archiver/pack/publish/archive_output.h"
-#include "archiver/encryption/keyring.h"
-#include "archiver/fs/spool.h"
 
 namespace harc {
 namespace {
+
+void refuse_if(bool wrong, const std::string& message) {
+  if (wrong) throw Error(Error::Kind::usage, message);
+}
 
 std::unique_ptr<EarlierArchive> open_earlier(const PackOptions& options, const Target& target,
                                              const format::Hash128& series, Report& report) {
@@ -75,8 +79,9 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, CatalogCo
   return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 
-void read_back(const ArchiveOutput& output, const Target& target, const EarlierArchive* base, size_t threads) {
-Report findings;
+void read_back(const ArchiveOutput& output, const Target& target, const EarlierArchive* base,
+               size_t threads) {
+  Report findings;
   findings.on_problem = [](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
     throw Error(Error::Kind::invalid,
@@ -85,12 +90,17 @@ Report findings;
   // Parity beside the target belongs to the archive that is being replaced.
   const ReadOptions own{.keys = std::make_shared<Keyring>(), .uses_parity = false};
   output.lend_key(*own.keys);
-  const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] { return ArchiveFile(output.file().open_to_read(), target.path, own); });
+  const ArchiveFile file = io::or_fail("cannot read back " + target.name, [&] {
+    return ArchiveFile(output.file().open_to_read(), target.path, own);
+  });
   try {
     if (file.is_locked() || !file.final_summary()) refuse("its end cannot be read back");
-    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(), findings), threads, findings,
-           base != nullptr && base->catalog() != nullptr ? VerifyScope::own_blocks : VerifyScope::with_bases);
-} catch (const Error& error) {
+    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(),
+                                     findings),
+           threads, findings,
+           base != nullptr && base->catalog() != nullptr ? VerifyScope::own_blocks
+                                                         : VerifyScope::with_bases);
+  } catch (const Error& error) {
     // Only in an increment can it be an earlier archive that is damaged.
     const bool blames_base = base != nullptr && error.kind() != Error::Kind::failed;
     throw Error(blames_base ? Error::Kind::invalid : Error::Kind::failed,
@@ -100,14 +110,28 @@ Report findings;
 
 }  // namespace
 
+void check_archive_options(const PackOptions& options) {
+  refuse_if(options.archive.empty(), "the archive's name is empty");
+  refuse_if(options.verify && options.archive == "-",
+            "--verify cannot read back an archive that goes to standard output");
+  refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
+            "zstd's levels end at " + std::to_string(ZSTD_maxCLevel()));
+  refuse_if(options.archive_mode > 0777, "an archive's mode is at most 777");
+  refuse_if(options.reproducible && options.encryption,
+            "--reproducible excludes encryption, which gives other bytes each time");
+  check_encryption(options.encryption);
+  refuse_if(!(options.parity_percent >= 0 && options.parity_percent <= 100),
+            "parity takes from 0 to 100 percent");
+  refuse_if(options.parity_percent != 0 && options.archive == "-" && options.parity_file.empty(),
+            "the parity of an archive on standard output needs --parity-file");
+  refuse_if(options.parity_file == "-", "--parity-file takes a file");
+}
+
 void check_options(const PackOptions& options) {
-  const auto refuse_if = [](bool wrong, const std::string& message) {
-    if (wrong) throw Error(Error::Kind::usage, message);
-  };
   const SourceOptions& source = options.source;
   refuse_if(source.sources.empty() && source.streams.empty() && !source.files_from,
             "nothing to pack: name a source and then the archive");
-  refuse_if(options.archive.empty(), "the archive's name is empty");
+  check_archive_options(options);
   refuse_if(!options.since.empty() && !options.reuse.empty(),
             "--since and --reuse exclude each other");
   refuse_if(
@@ -115,19 +139,10 @@ void check_options(const PackOptions& options) {
       "--reproducible excludes --since and --reuse, whose bytes depend on an earlier archive");
   refuse_if(options.reproducible && !options.catalog.empty(),
             "--reproducible excludes --catalog, since such an archive cannot be a base");
-  refuse_if(options.reproducible && options.encryption, "--reproducible excludes encryption, which gives other bytes each time");
-  check_encryption(options.encryption);
-  refuse_if(!(options.parity_percent >= 0 && options.parity_percent <= 100), "parity takes from 0 to 100 percent");
-  refuse_if(options.parity_percent != 0 && options.archive == "-" && options.parity_file.empty(), "the parity of an archive on standard output needs --parity-file");
-  refuse_if(options.parity_file == "-", "--parity-file takes a file");
-  refuse_if(!options.parity_file.empty() && options.parity_file == options.catalog, "the parity file and the catalog need different names");
   refuse_if(options.catalog == "-",
             "--catalog takes a file; harc catalog can write to standard output");
-  refuse_if(options.verify && options.archive == "-",
-            "--verify cannot read back an archive that goes to standard output");
-  refuse_if(options.level < ZSTD_minCLevel() || options.level > ZSTD_maxCLevel(),
-            "zstd's levels end at " + std::to_string(ZSTD_maxCLevel()));
-  refuse_if(options.archive_mode > 0777, "an archive's mode is at most 777");
+  refuse_if(!options.parity_file.empty() && options.parity_file == options.catalog,
+            "the parity file and the catalog need different names");
   for (const StreamSource& stream : source.streams) {
     const std::string path = format::normalize(stream.name);
     refuse_if(path.empty() || format::path_fault(path) != nullptr,
@@ -152,7 +167,7 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   if (options.verify && target.in_place)
     throw Error(Error::Kind::failed, "--verify cannot read back " + target.name);
   ArchiveOutput output(options, target, source);
-lock_target(target, options.force);  // A refusal costs less now than at the end.
+  lock_target(target, options.force);  // A refusal costs less now than at the end.
 
   format::Summary summary = summary_of(options, source, current_time());
   std::unique_ptr<EarlierArchive> earlier = open_earlier(options, target, summary.series, report);
@@ -164,16 +179,19 @@ lock_target(target, options.force);  // A refusal costs less now than at the end
   if (options.dry_run) return dry_run(source, shrink_guard, report);
 
   sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
+  source.prepare();
   ByteSink& sink = output.open(summary, threads);
-ArchiveWriter writer(sink, output.file().folder(), summary, origin_of(options, source));
-catalog.start(origin_of(options, source), earlier ? earlier->catalog() : nullptr);
+  ArchiveWriter writer(sink, output.file().folder(), summary, origin_of(options, source));
+  catalog.start(origin_of(options, source), earlier ? earlier->catalog() : nullptr);
   PackResult result = write_segments(context, writer, catalog, threads);
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.
   check_requirements(options);
   result.stops = source.finish();
   shrink_guard.check(writer.totals());
-  if (context.is_increment() && earlier->has_base_at_hand()) check_base_remains(earlier->catalog() != nullptr ? "" : options.since, earlier->chain().list()[0], earlier->reading());
+  if (context.is_increment() && earlier->has_base_at_hand())
+    check_base_remains(earlier->catalog() != nullptr ? "" : options.since,
+                       earlier->chain().list()[0], earlier->reading());
   if (result.stops && format::can_record(*result.stops)) {
     writer.record_stops(*result.stops);
   } else if (result.stops) {

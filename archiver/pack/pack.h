@@ -1,18 +1,18 @@
 // Packing: from sources on disk to one published archive.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "archiver/archive/read_options.h"
+#include "archiver/encryption/encryption.h"
 #include "archiver/run/report.h"
 #include "archiver/run/stats.h"
 #include "archiver/scan/source_options.h"
 #include "core/format/codec.h"
 #include "core/format/summary.h"
-#include <memory>
-#include "archiver/encryption/encryption.h"
-#include "archiver/archive/read_options.h"
 
 namespace harc {
 
@@ -63,6 +63,8 @@ struct PackResult {
 
 // Throws a usage error for options that are wrong whatever is on the disk. pack() begins with it.
 void check_options(const PackOptions& options);
+// The part of that which does not concern sources or earlier archives.
+void check_archive_options(const PackOptions& options);
 
 // If this throws, nothing was published.
 PackResult pack(const PackOptions& options, Report& report);

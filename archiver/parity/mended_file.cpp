@@ -2,14 +2,19 @@
 
 #include <algorithm>
 #include <cstring>
+
 #include "archiver/fs/io.h"
 
 namespace harc {
 
 using parity::kSectorBytes;
 
-MendedFile::MendedFile(std::shared_ptr<const ByteSource> file, std::shared_ptr<const ByteSource> parity_file, const ParityFacts& facts)
-    : file_(std::move(file)), parity_(std::move(parity_file), facts, file_->size().value()), sectors_(file_, parity_), mender_(sectors_) {}
+MendedFile::MendedFile(std::shared_ptr<const ByteSource> file,
+                       std::shared_ptr<const ByteSource> parity_file, const ParityFacts& facts)
+    : file_(std::move(file)),
+      parity_(std::move(parity_file), facts, file_->size().value()),
+      sectors_(file_, parity_),
+      mender_(sectors_) {}
 
 size_t MendedFile::read_at(uint64_t offset, MutableBytes into) const {
   const uint64_t total = parity_.layout().bytes;

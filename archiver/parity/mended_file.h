@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <functional>
+
 #include "archiver/parity/mender.h"
 
 namespace harc {
@@ -11,7 +12,8 @@ namespace harc {
 // own checks are finer, or as zeros if it is cut off. If it is unreadable too, the read throws.
 class MendedFile final : public ByteSource {
  public:
-  MendedFile(std::shared_ptr<const ByteSource> file, std::shared_ptr<const ByteSource> parity_file, const ParityFacts& facts);
+  MendedFile(std::shared_ptr<const ByteSource> file, std::shared_ptr<const ByteSource> parity_file,
+             const ParityFacts& facts);
 
   std::optional<uint64_t> size() const override { return parity_.layout().bytes; }
   size_t read_at(uint64_t offset, MutableBytes into) const override;

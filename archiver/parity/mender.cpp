@@ -30,7 +30,8 @@ bool Mender::mend(SectorRun& run, size_t index) {
 const Mender::Sector* Mender::compute(uint64_t sector, size_t ahead, bool only_own_group) {
   const uint64_t own = sector / layout().shape.group_sectors();
   const bool has_second_cover = !only_own_group && own != 0 && own + 1 == layout().groups();
-  for (uint64_t back = 0; back <= (has_second_cover ? 1 : 0) && !computed_.contains(sector); ++back) {
+  for (uint64_t back = 0; back <= (has_second_cover ? 1 : 0) && !computed_.contains(sector);
+       ++back) {
     const parity::Group group = layout().group(own - back);
     const size_t word = sector % group.words;
     if (failed_words_.contains(group.first + word)) continue;
@@ -47,7 +48,9 @@ void Mender::solve_words(const parity::Group& group, size_t first_word, size_t c
   for (uint32_t row = 0; row < group.rows; ++row) {
     for (size_t i = 0; i < count; ++i) {
       // A card's checksum fits into the space after a sector.
-      if (sectors_.parity().read_card(group, row * group.words + first_word + i, words.sector(i, row))) sound_rows[i].push_back(row);
+      if (sectors_.parity().read_card(group, row * group.words + first_word + i,
+                                      words.sector(i, row)))
+        sound_rows[i].push_back(row);
     }
   }
   if (sound_rows[0].empty()) {
@@ -59,18 +62,21 @@ void Mender::solve_words(const parity::Group& group, size_t first_word, size_t c
   Buffer results(group.rows * kSectorBytes);
   for (size_t i = 0; i < count; ++i) {
     if (lost[i].empty()) continue;
-    bool is_solved = lost[i].size() <= sound_rows[i].size() && code_.solve(words, i, sound_rows[i], lost[i], results.data());
+    bool is_solved = lost[i].size() <= sound_rows[i].size() &&
+                     code_.solve(words, i, sound_rows[i], lost[i], results.data());
     for (size_t n = 0; is_solved && n < lost[i].size(); ++n) {
       const uint32_t sum = parity::sector_sum(results.data() + n * kSectorBytes, lost[i][n]);
       is_solved = sectors_.parity().sum_of(lost[i][n]).value_or(sum) == sum;
     }
-    for (size_t n = 0; is_solved && n < lost[i].size(); ++n) keep(lost[i][n], results.data() + n * kSectorBytes);
+    for (size_t n = 0; is_solved && n < lost[i].size(); ++n)
+      keep(lost[i][n], results.data() + n * kSectorBytes);
     if (!is_solved) failed_words_.insert(group.first + first_word + i);
   }
 }
 
 // Returns the sectors that are still in each word.
-std::vector<std::vector<uint64_t>> Mender::take_out_known(const parity::Group& group, size_t first_word, parity::Words& words) {
+std::vector<std::vector<uint64_t>> Mender::take_out_known(const parity::Group& group,
+                                                          size_t first_word, parity::Words& words) {
   std::vector<std::vector<uint64_t>> lost(words.size());
   SectorRun run;
   for (uint64_t first = group.first + first_word; first < group.covered_end; first += group.words) {
@@ -78,7 +84,8 @@ std::vector<std::vector<uint64_t>> Mender::take_out_known(const parity::Group& g
     for (size_t i = 0; i < run.states.size(); ++i) {
       const uint8_t* known = run.states[i] == SectorState::sound ? run.sector(i) : nullptr;
       if (known == nullptr && first + i >= group.end()) {
-        if (const Sector* sector = compute(first + i, unsound_from(run, i), true)) known = sector->data();
+        if (const Sector* sector = compute(first + i, unsound_from(run, i), true))
+          known = sector->data();
       }
       known != nullptr ? code_.add(known, first + i, words, i) : lost[i].push_back(first + i);
     }

@@ -5,6 +5,7 @@
 #include <map>
 #include <mutex>
 #include <set>
+
 #include "archiver/parity/sectors.h"
 #include "core/parity/code.h"
 
@@ -15,8 +16,8 @@ class Mender {
  public:
   explicit Mender(const Sectors& sectors) : sectors_(sectors), code_(layout().shape) {}
 
-  // Replaces a sector of the run that is not sound. False if that cannot be done; the sector is then
-  // as it was.
+  // Replaces a sector of the run that is not sound. False if that cannot be done; the sector is
+  // then as it was.
   bool mend(SectorRun& run, size_t index);
 
  private:
@@ -26,7 +27,8 @@ class Mender {
   // `ahead` sectors from this one on are likely to be wanted too. Valid until the next call.
   const Sector* compute(uint64_t sector, size_t ahead, bool only_own_group);
   void solve_words(const parity::Group& group, size_t first_word, size_t count);
-  std::vector<std::vector<uint64_t>> take_out_known(const parity::Group& group, size_t first_word, parity::Words& words);
+  std::vector<std::vector<uint64_t>> take_out_known(const parity::Group& group, size_t first_word,
+                                                    parity::Words& words);
   void keep(uint64_t number, const uint8_t* sector);
 
   const Sectors& sectors_;

@@ -1,6 +1,7 @@
 #include "archiver/parity/parity_file.h"
 
 #include <algorithm>
+
 #include "archiver/fs/io.h"
 #include "core/base/buffer.h"
 
@@ -38,7 +39,9 @@ class HeaderSearch {
     for (uint64_t number = parity::sectors_in(size_); number-- > 0 && !facts;) {
       const uint64_t offset = number * sector.size();
       for (size_t i = try_read(file_, offset, sector); i-- > 0;) {
-        if (sector[i] == parity::kMarker[0] && (i + 1 == sector.size() || sector[i + 1] == parity::kMarker[1])) look_at(offset + i);
+        if (sector[i] == parity::kMarker[0] &&
+            (i + 1 == sector.size() || sector[i + 1] == parity::kMarker[1]))
+          look_at(offset + i);
       }
     }
   }
@@ -65,11 +68,15 @@ std::optional<ParityFacts> read_parity_facts(const ByteSource& file, bool search
   return all.facts ? all.facts : ends.facts;
 }
 
-ParityFile::ParityFile(std::shared_ptr<const ByteSource> file, const ParityFacts& facts, uint64_t bytes)
-    : file_(std::move(file)), facts_(facts), layout_{facts.shape, facts.protected_bytes.value_or(std::max<uint64_t>(bytes, 1))} {}
+ParityFile::ParityFile(std::shared_ptr<const ByteSource> file, const ParityFacts& facts,
+                       uint64_t bytes)
+    : file_(std::move(file)),
+      facts_(facts),
+      layout_{facts.shape, facts.protected_bytes.value_or(std::max<uint64_t>(bytes, 1))} {}
 
 bool ParityFile::read_part(uint64_t offset, MutableBytes into) const {
-  return offset >= facts_.lost_start && try_read(*file_, offset - facts_.lost_start, into) == into.size() &&
+  return offset >= facts_.lost_start &&
+         try_read(*file_, offset - facts_.lost_start, into) == into.size() &&
          parity::is_sealed(into, facts_.head, offset);
 }
 
@@ -98,9 +105,11 @@ bool ParityFile::read_card(const parity::Group& group, size_t card, uint8_t* int
 bool ParityFile::has_all_copies(const parity::Group& group) const {
   Buffer part(4 * parity::kSumsPerPage + parity::kSealBytes);
   for (size_t copy = 0; copy < parity::kCopies; ++copy) {
-    if (!read_part(group.header_offset(copy), part.span().first(parity::kHeaderBytes))) return false;
+    if (!read_part(group.header_offset(copy), part.span().first(parity::kHeaderBytes)))
+      return false;
     for (size_t page = 0; page < group.pages(); ++page) {
-      if (!read_part(group.page_offset(copy, page), part.span().first(group.page_bytes(page)))) return false;
+      if (!read_part(group.page_offset(copy, page), part.span().first(group.page_bytes(page))))
+        return false;
     }
   }
   return true;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <vector>
+
 #include "archiver/bytes/source.h"
 #include "core/parity/layout.h"
 
@@ -36,7 +37,9 @@ class ParityFile {
   bool read_card(const parity::Group& group, size_t card, uint8_t* into) const;
   // Whether all of the group's headers and tables are intact.
   bool has_all_copies(const parity::Group& group) const;
-  bool has_its_size() const { return facts_.lost_start == 0 && file_->size() == layout_.parity_bytes(); }
+  bool has_its_size() const {
+    return facts_.lost_start == 0 && file_->size() == layout_.parity_bytes();
+  }
 
  private:
   bool read_part(uint64_t offset, MutableBytes into) const;

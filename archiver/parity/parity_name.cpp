@@ -1,6 +1,7 @@
 #include "archiver/parity/parity_name.h"
 
 #include <fcntl.h>
+
 #include "archiver/bytes/file_source.h"
 #include "archiver/fs/changes.h"
 #include "archiver/fs/paths.h"

@@ -15,8 +15,11 @@ Target examine_parity_target(const Target& archive, const std::string& named, bo
 // Failures throw. Call the members in their order here.
 class ParityOutput final : public ByteSink {
  public:
-  ParityOutput(const Target& target, const parity::Shape& shape, uint32_t mode, bool sync, size_t threads)
-      : path_(target.in_place ? "" : target.path), output_(target, mode, sync), sink_(output_, shape, threads, output_.folder()) {}
+  ParityOutput(const Target& target, const parity::Shape& shape, uint32_t mode, bool sync,
+               size_t threads)
+      : path_(target.in_place ? "" : target.path),
+        output_(target, mode, sync),
+        sink_(output_, shape, threads, output_.folder()) {}
 
   Output& output() { return output_; }
   // Takes the archive's bytes.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+
 #include "archiver/run/threads.h"
 
 namespace harc {
@@ -15,20 +16,29 @@ constexpr size_t kBatchBytes = size_t{16} << 20;
 
 }  // namespace
 
-ParitySink::ParitySink(ByteSink& file, const parity::Shape& shape, size_t threads, std::string scratch_folder)
-    : file_(file), shape_(shape), threads_(threads), scratch_folder_(std::move(scratch_folder)), code_(shape), words_(shape.rows) {
+ParitySink::ParitySink(ByteSink& file, const parity::Shape& shape, size_t threads,
+                       std::string scratch_folder)
+    : file_(file),
+      shape_(shape),
+      threads_(threads),
+      scratch_folder_(std::move(scratch_folder)),
+      code_(shape),
+      words_(shape.rows) {
   batch_.reserve(kBatchBytes);
   words_.reserve(shape.words);
 }
 
 void ParitySink::write(ByteView bytes) {
-  if (bytes_ < head_.size()) std::ranges::copy(bytes.first(std::min<size_t>(bytes.size(), head_.size() - bytes_)), head_.data() + bytes_);
+  if (bytes_ < head_.size())
+    std::ranges::copy(bytes.first(std::min<size_t>(bytes.size(), head_.size() - bytes_)),
+                      head_.data() + bytes_);
   const uint64_t group_bytes = shape_.group_sectors() * kSectorBytes;
   while (!bytes.empty()) {
     const bool starts_group = bytes_ != 0 && bytes_ % group_bytes == 0;
     if (starts_group || batch_.size() == kBatchBytes) add_batch();
     if (starts_group) end_full_group();
-    const auto count = std::min<uint64_t>({bytes.size(), kBatchBytes - batch_.size(), group_bytes - bytes_ % group_bytes});
+    const auto count = std::min<uint64_t>(
+        {bytes.size(), kBatchBytes - batch_.size(), group_bytes - bytes_ % group_bytes});
     batch_.append(bytes.first(count));
     bytes = bytes.subspan(count);
     bytes_ += count;
@@ -65,7 +75,8 @@ void ParitySink::end_full_group() {
   if (held_cards_) put_held_group(so_far, so_far.groups() - 3, false);
   held_cards_.emplace(scratch_folder_);
   for (size_t row = 0; row < shape_.rows; ++row) {
-    for (size_t word = 0; word < shape_.words; ++word) held_cards_->append({words_.sector(word, row), kSectorBytes});
+    for (size_t word = 0; word < shape_.words; ++word)
+      held_cards_->append({words_.sector(word, row), kSectorBytes});
   }
   held_sums_ = std::exchange(sums_, {});
   words_.clear();
@@ -80,30 +91,36 @@ void ParitySink::finish() {
   const parity::Group last = layout.group(layout.groups() - 1);
   put_group(last, bytes_, sums_, [&](size_t card, uint8_t* to) {
     std::memset(to, 0, kSectorBytes);
-    for (size_t word = card % last.words; word < words_.size(); word += last.words) parity::add_sector(to, words_.sector(word, card / last.words));
+    for (size_t word = card % last.words; word < words_.size(); word += last.words)
+      parity::add_sector(to, words_.sector(word, card / last.words));
   });
 }
 
 void ParitySink::put_held_group(const parity::Layout& layout, uint64_t number, bool is_final) {
   Buffer held;
-  put_group(layout.group(number), is_final ? layout.bytes : 0, held_sums_, [&](size_t card, uint8_t* to) {
-    held_cards_->read(card * kSectorBytes, kSectorBytes, held);
-    std::memcpy(to, held.data(), kSectorBytes);
-    const size_t word = card % shape_.words;
-    if (is_final && word < words_.size()) parity::add_sector(to, words_.sector(word, card / shape_.words));
-  });
+  put_group(layout.group(number), is_final ? layout.bytes : 0, held_sums_,
+            [&](size_t card, uint8_t* to) {
+              held_cards_->read(card * kSectorBytes, kSectorBytes, held);
+              std::memcpy(to, held.data(), kSectorBytes);
+              const size_t word = card % shape_.words;
+              if (is_final && word < words_.size())
+                parity::add_sector(to, words_.sector(word, card / shape_.words));
+            });
 }
 
 template <typename Card>
-void ParitySink::put_group(const parity::Group& group, uint64_t total_bytes, const std::vector<uint32_t>& sums, Card card) {
+void ParitySink::put_group(const parity::Group& group, uint64_t total_bytes,
+                           const std::vector<uint32_t>& sums, Card card) {
   Buffer pending;
   const auto put_header = [&](size_t copy) {
-    parity::store_header(pending.extend(parity::kHeaderBytes), {shape_, group.header_offset(copy), total_bytes, head_});
+    parity::store_header(pending.extend(parity::kHeaderBytes),
+                         {shape_, group.header_offset(copy), total_bytes, head_});
   };
   const auto put_table = [&](size_t copy) {
     for (size_t page = 0; page < group.pages(); ++page) {
       const MutableBytes part(pending.extend(group.page_bytes(page)), group.page_bytes(page));
-      for (size_t i = 0; 4 * i < part.size() - parity::kSealBytes; ++i) store_le(&part[4 * i], sums[page * parity::kSumsPerPage + i]);
+      for (size_t i = 0; 4 * i < part.size() - parity::kSealBytes; ++i)
+        store_le(&part[4 * i], sums[page * parity::kSumsPerPage + i]);
       parity::seal(part, head_, group.page_offset(copy, page));
     }
   };

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <vector>
+
 #include "archiver/bytes/sink.h"
 #include "archiver/fs/spool.h"
 #include "core/parity/code.h"
@@ -13,7 +14,8 @@ namespace harc {
 class ParitySink final : public ByteSink {
  public:
   // The last full group waits in a nameless file in `scratch_folder`.
-  ParitySink(ByteSink& file, const parity::Shape& shape, size_t threads, std::string scratch_folder);
+  ParitySink(ByteSink& file, const parity::Shape& shape, size_t threads,
+             std::string scratch_folder);
 
   void write(ByteView bytes) override;
   // At least one byte must have been written.
@@ -24,7 +26,8 @@ class ParitySink final : public ByteSink {
   void end_full_group();
   // Calls card(number, to) for the content of each card.
   template <typename Card>
-  void put_group(const parity::Group& group, uint64_t total_bytes, const std::vector<uint32_t>& sums, Card card);
+  void put_group(const parity::Group& group, uint64_t total_bytes,
+                 const std::vector<uint32_t>& sums, Card card);
   void put_held_group(const parity::Layout& layout, uint64_t number, bool is_final);
 
   ByteSink& file_;

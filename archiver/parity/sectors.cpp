@@ -1,13 +1,15 @@
 #include "archiver/parity/sectors.h"
 
 #include <algorithm>
+
 #include "archiver/fs/io.h"
 
 namespace harc {
 
 using parity::kSectorBytes;
 
-Sectors::Sectors(std::shared_ptr<const ByteSource> file, const ParityFile& parity) : file_(std::move(file)), parity_(parity) {
+Sectors::Sectors(std::shared_ptr<const ByteSource> file, const ParityFile& parity)
+    : file_(std::move(file)), parity_(parity) {
   const uint64_t size = file_->size().value();
   if (size == 0 || size >= parity.layout().bytes) return;
   const size_t in_place = sound_samples();
@@ -23,7 +25,9 @@ SectorState Sectors::read_bytes(uint64_t first, MutableBytes into) const {
   size_t count = 0;
   SectorState state = SectorState::unreadable;
   try {
-    if (skipped != wanted) count = file_->read_at(offset + skipped - lost_start_, into.subspan(skipped, wanted - skipped));
+    if (skipped != wanted)
+      count =
+          file_->read_at(offset + skipped - lost_start_, into.subspan(skipped, wanted - skipped));
     state = count == wanted ? SectorState::unchecked : SectorState::missing;
   } catch (const io::SystemError&) {
     count = 0;
@@ -40,10 +44,12 @@ void Sectors::read(uint64_t first, size_t count, SectorRun& run) const {
   run.states.assign(count, read_bytes(first, run.bytes.span()));
   for (size_t i = 0; i < count; ++i) {
     SectorState& state = run.states[i];
-    if (state != SectorState::unchecked && count > 1) state = read_bytes(first + i, {run.sector(i), kSectorBytes});
+    if (state != SectorState::unchecked && count > 1)
+      state = read_bytes(first + i, {run.sector(i), kSectorBytes});
     if (state != SectorState::unchecked) continue;
     if (const std::optional<uint32_t> sum = parity_.sum_of(first + i))
-      state = *sum == parity::sector_sum(run.sector(i), first + i) ? SectorState::sound : SectorState::wrong;
+      state = *sum == parity::sector_sum(run.sector(i), first + i) ? SectorState::sound
+                                                                   : SectorState::wrong;
   }
 }
 

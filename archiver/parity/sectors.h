@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <vector>
+
 #include "archiver/parity/parity_file.h"
 #include "core/base/buffer.h"
 

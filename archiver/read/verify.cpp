@@ -72,8 +72,8 @@ VerifyResult verify(std::shared_ptr<const Archive> archive, size_t threads, Repo
         for (const format::Extent& extent : slice.extents) {
           if (!extent.is_data()) continue;
           if (scope == VerifyScope::own_checksums) {
- workers[worker].check_own_checksum(extent, slice.row.segment.get());
-} else if (scope == VerifyScope::own_blocks) {
+            workers[worker].check_own_checksum(extent, slice.row.segment.get());
+          } else if (scope == VerifyScope::own_blocks) {
             workers[worker].check_own_block(extent, slice.row.segment.get());
           } else {
             workers[worker].read(extent, slice.row.segment.get());

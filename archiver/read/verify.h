@@ -20,7 +20,8 @@ struct VerifyResult {
 enum class VerifyScope {
   with_bases,
   own_blocks,
-  own_checksums,  // Decodes no content, which still finds any byte that has changed since it was written.
+  own_checksums,  // Decodes no content, which still finds any byte that has changed since it was
+                  // written.
 };
 
 // Each affected file goes to the report.

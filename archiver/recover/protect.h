@@ -33,6 +33,7 @@ bool check_own_bytes(const ArchiveFile& file, const ReadOptions& options, Report
 // Refuses to go on if the name no longer stands for what was opened.
 void check_unchanged(const FileSource& archive, const std::string& path);
 // The parity file gets the archive's mode, and its owner where that is allowed.
-void write_parity(const FileSource& archive, const Target& target, const parity::Shape& shape, const ProtectOptions& options, Report& report);
+void write_parity(const FileSource& archive, const Target& target, const parity::Shape& shape,
+                  const ProtectOptions& options, Report& report);
 
 }  // namespace harc

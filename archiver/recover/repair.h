@@ -15,12 +15,13 @@ struct RepairOptions {
 struct RepairResult {
   std::string parity_file;
   uint64_t archive_bytes = 0;
-  Scrub found;  // Before anything was written.
+  Scrub found;                // Before anything was written.
   uint64_t lost_sectors = 0;  // Damaged, and beyond the parity.
 };
 
-// Damage that remains goes to the report, with the files that it costs if the archive can be opened.
-// In a dry run, all damage remains. Fails the run if the parity is missing or another archive's.
+// Damage that remains goes to the report, with the files that it costs if the archive can be
+// opened. In a dry run, all damage remains. Fails the run if the parity is missing or another
+// archive's.
 RepairResult repair(const RepairOptions& options, Report& report);
 
 }  // namespace harc

@@ -6,6 +6,7 @@
 
 #include "archiver/archive/block_copier.h"
 #include "archiver/encryption/encryptor.h"
+#include "archiver/parity/parity_name.h"
 #include "archiver/read/hard_links.h"
 #include "archiver/read/row_status.h"
 #include "archiver/run/threads.h"
@@ -13,7 +14,6 @@
 #include "archiver/write/output.h"
 #include "archiver/write/stored_page.h"
 #include "core/base/escape.h"
-#include "archiver/parity/parity_name.h"
 
 namespace harc {
 namespace {
@@ -197,7 +197,8 @@ SalvageResult salvage(const SalvageOptions& options, Report& report) {
     report.problem(ProblemKind::notice, problem.path, problem.detail);
   };
   const ReadOptions reading = reporting_mends(options.read, damage);
-const auto archive = std::make_shared<Archive>(ArchiveFile(file, path, reading), reading, damage, Archive::Purpose::salvage);
+  const auto archive = std::make_shared<Archive>(ArchiveFile(file, path, reading), reading, damage,
+                                                 Archive::Purpose::salvage);
   RowCursor cursor(archive, CheckLevel::thorough, damage);
 
   format::Summary summary = cursor.summary();

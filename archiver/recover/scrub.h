@@ -7,7 +7,8 @@
 namespace harc {
 
 struct Scrub {
-  std::vector<std::pair<uint64_t, uint64_t>> unsound;  // Stretches of sectors: the first, and the end.
+  std::vector<std::pair<uint64_t, uint64_t>>
+      unsound;  // Stretches of sectors: the first, and the end.
   uint64_t damaged_sectors = 0;
   uint64_t unreadable_sectors = 0;  // Among those.
   uint64_t unchecked_sectors = 0;
@@ -24,6 +25,7 @@ struct Scrub {
 Scrub scrub(const MendedFile& file, Report& report);
 
 // Calls visit(the run, an index in it) for each sector of `unsound`, as the file has it now.
-void for_each_unsound(const MendedFile& file, const Scrub& scrub, const std::function<void(SectorRun&, size_t)>& visit);
+void for_each_unsound(const MendedFile& file, const Scrub& scrub,
+                      const std::function<void(SectorRun&, size_t)>& visit);
 
 }  // namespace harc

@@ -12,7 +12,7 @@ namespace harc {
 enum class Role {
   packs,      // It saw that happen.
   reads,      // The archive records it, and the command cannot deliver what is missing.
-  verifies,  // As for `reads`, but damage counts even where parity has made it good.
+  verifies,   // As for `reads`, but damage counts even where parity has made it good.
   describes,  // The archive records it, but the command has still done all that was asked.
 };
 

@@ -26,6 +26,7 @@ enum class ProblemKind {
   lost,          // To damage that a salvage met.
   conflict,      // Something else is in the destination, and was kept.
   not_restored,  // This entry could not be created.
+  not_deleted,   // By a rollback.
   owner,         // From here to hard_link: the content arrived, but this property did not.
   mode,
   mtime,

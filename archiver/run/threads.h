@@ -1,15 +1,15 @@
 // How many threads a run gets, and how one is started.
 #pragma once
 
+#include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <system_error>
 #include <thread>
 #include <utility>
-#include <atomic>
 #include <vector>
-#include <algorithm>
 
 namespace harc {
 
@@ -43,7 +43,8 @@ void for_each_on_threads(size_t count, size_t threads, const Work& work) {
     for (size_t i = next++; i < count; i = next++) work(i);
   };
   std::vector<std::jthread> others;
-  while (others.size() + 1 < std::min(threads, count)) others.push_back(try_start_thread(take_some));
+  while (others.size() + 1 < std::min(threads, count))
+    others.push_back(try_start_thread(take_some));
   take_some();
 }
 

@@ -9,6 +9,7 @@
 #include "archiver/fs/mounts.h"
 #include "archiver/fs/paths.h"
 #include "archiver/fs/remote.h"
+#include "archiver/unpack/staged_name.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -73,6 +74,10 @@ void RestoreContext::fail(const format::Entry& entry, const Place& place,
 }
 
 void RestoreContext::conflict(const format::Entry& entry, std::string_view what) {
+  if (what == kDirectoryInTheWay && options.on_folder_in_the_way) {
+    const std::lock_guard lock(mutex_);
+    return options.on_folder_in_the_way(entry.path);
+  }
   report.problem(ProblemKind::conflict, entry.path, std::string(what));
 }
 

@@ -200,17 +200,22 @@ class Restorer {
 
 }  // namespace
 
-UnpackResult unpack(const UnpackOptions& options, Report& report) {
+UnpackResult unpack(std::shared_ptr<const Archive> archive, const UnpackOptions& options,
+                    Report& report) {
   if (options.destination.empty())
     throw Error(Error::Kind::usage, "the destination's name is empty");
   const size_t threads = options.dry_run ? 1 : choose_threads(options.read.threads);
-  RowCursor cursor(open_archive(options.read, report),
+  RowCursor cursor(std::move(archive),
                    options.selection.only.empty() ? CheckLevel::thorough : CheckLevel::quick,
                    report);
   check_destination(options, cursor.archive());
   if (options.selection.takes_all() && cursor.summary().totals)
     report.bytes_total = cursor.summary().totals->bytes;
   return Restorer(options, cursor, threads, report).run();
+}
+
+UnpackResult unpack(const UnpackOptions& options, Report& report) {
+  return unpack(open_archive(options.read, report), options, report);
 }
 
 }  // namespace harc

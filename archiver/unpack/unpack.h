@@ -20,6 +20,9 @@ struct UnpackOptions {
   bool overwrite = false;
   bool dry_run = false;
   bool sync = true;
+  // If set, it gets the stored path of each entry in whose place a folder with content stands, and
+  // the report does not. One call at a time.
+  std::function<void(const std::string&)> on_folder_in_the_way;
 };
 
 struct UnpackResult {
@@ -28,6 +31,10 @@ struct UnpackResult {
   Stats stats;
 };
 
+class Archive;
+
 UnpackResult unpack(const UnpackOptions& options, Report& report);
+UnpackResult unpack(std::shared_ptr<const Archive> archive, const UnpackOptions& options,
+                    Report& report);
 
 }  // namespace harc

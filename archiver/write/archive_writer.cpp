@@ -41,7 +41,7 @@ uint64_t ArchiveWriter::add_segment(const format::Page& page, ByteView stored_pa
 }
 
 void ArchiveWriter::finish(bool unnamed_losses, const SizeChooser& padded_size) {
-start_.release();
+  start_.release();
   summary_.unnamed_losses = summary_.unnamed_losses || unnamed_losses;
   summary_.index_offset = records_.put_parcel(RecordType::index, segments_, origin_);
   summary_.root_offset = index_.finish();

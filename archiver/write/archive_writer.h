@@ -1,9 +1,9 @@
 // Writes an archive's records in their order, from front to back, and counts what they hold.
 #pragma once
 
-#include "archiver/write/held_start.h"
 #include <functional>
 
+#include "archiver/write/held_start.h"
 #include "archiver/write/index_writer.h"
 #include "core/format/summary.h"
 

@@ -92,7 +92,9 @@ io::Stat Output::status() const {
 void Output::give_to_owner_of(const io::Stat& other) {
   const io::Stat own = status();
   if (!partial_ || (own.st_uid == other.st_uid && own.st_gid == other.st_gid)) return;
-  if (io::set_owner(descriptor(), "", other.st_uid, other.st_gid) < 0 && io::set_owner(descriptor(), "", own.st_uid, other.st_gid) < 0) mode_ &= ~S_IRWXG;
+  if (io::set_owner(descriptor(), "", other.st_uid, other.st_gid) < 0 &&
+      io::set_owner(descriptor(), "", own.st_uid, other.st_gid) < 0)
+    mode_ &= ~S_IRWXG;
 }
 
 void Output::write(ByteView bytes) {

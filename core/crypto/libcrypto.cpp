@@ -4,8 +4,8 @@
 #include <string>
 
 #include "core/base/error.h"
-#include "core/crypto/start_up.h"
 #include "core/base/shared_library.h"
+#include "core/crypto/start_up.h"
 
 namespace harc::crypto {
 namespace {

@@ -21,11 +21,11 @@ enum class RecordType : uint8_t {
   leaf = 5,     // The argument is the offset of the segment whose page this repeats.
   branch = 6,
   summary = 7,
-end = 8,  // The argument is the offset of the summary.
-// Outside that order: stops older readers before the first page with parts, where the start
-// record came too early to name that feature.
-parts_follow = 9,
-padding = 128,  // Skippable, and read like any type that is not known.
+  end = 8,  // The argument is the offset of the summary.
+  // Outside that order: stops older readers before the first page with parts, where the start
+  // record came too early to name that feature.
+  parts_follow = 9,
+  padding = 128,  // Skippable, and read like any type that is not known.
 };
 
 struct RecordHeader {

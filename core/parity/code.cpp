@@ -1,7 +1,9 @@
 #include "core/parity/code.h"
 
 #include <isa-l/erasure_code.h>
+
 #include <cstring>
+
 #include "core/base/shared_library.h"
 
 namespace harc::parity {
@@ -44,12 +46,15 @@ void add_sector(uint8_t* sum, const uint8_t* term) {
   for (size_t i = 0; i < kSectorBytes; ++i) sum[i] ^= term[i];
 }
 
-Code::Code(const Shape& shape) : columns_(shape.columns), tables_(kTableBytes * shape.rows * shape.columns) {
+Code::Code(const Shape& shape)
+    : columns_(shape.columns), tables_(kTableBytes * shape.rows * shape.columns) {
   std::vector<uint8_t> matrix;
   for (uint32_t row = 0; row < shape.rows; ++row) {
-    for (uint32_t column = 0; column < columns_; ++column) matrix.push_back(coefficient(row, column));
+    for (uint32_t column = 0; column < columns_; ++column)
+      matrix.push_back(coefficient(row, column));
   }
-  isa_l().init_tables(static_cast<int>(columns_), static_cast<int>(shape.rows), matrix.data(), tables_.data());
+  isa_l().init_tables(static_cast<int>(columns_), static_cast<int>(shape.rows), matrix.data(),
+                      tables_.data());
 }
 
 uint8_t Code::coefficient(uint32_t row, uint64_t sector_number) const {
@@ -60,10 +65,12 @@ void Code::add(const uint8_t* sector, uint64_t number, Words& words, size_t word
   std::array<uint8_t*, kMaxRows> rows{};
   for (size_t row = 0; row < words.rows(); ++row) rows[row] = words.sector(word, row);
   isa_l().update(kSectorBytes, static_cast<int>(columns_), static_cast<int>(words.rows()),
-                 static_cast<int>(number % columns_), tables_.data(), const_cast<uint8_t*>(sector), rows.data());
+                 static_cast<int>(number % columns_), tables_.data(), const_cast<uint8_t*>(sector),
+                 rows.data());
 }
 
-bool Code::solve(Words& words, size_t word, std::span<const uint32_t> rows, std::span<const uint64_t> lost, uint8_t* into) const {
+bool Code::solve(Words& words, size_t word, std::span<const uint32_t> rows,
+                 std::span<const uint64_t> lost, uint8_t* into) const {
   std::vector<uint8_t> matrix;
   std::vector<uint8_t*> sources;
   std::vector<uint8_t*> results;

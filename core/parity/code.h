@@ -1,9 +1,10 @@
-// A Reed-Solomon code over GF(256), computed by ISA-L. Its matrix is a Cauchy matrix, of which every
-// square part can be inverted, so any N parity sectors of a word make up for any N lost ones.
+// A Reed-Solomon code over GF(256), computed by ISA-L. Its matrix is a Cauchy matrix, of which
+// every square part can be inverted, so any N parity sectors of a word make up for any N lost ones.
 #pragma once
 
 #include <span>
 #include <vector>
+
 #include "core/base/buffer.h"
 #include "core/parity/layout.h"
 
@@ -19,7 +20,9 @@ class Words {
   void grow_to(size_t words);
   void clear() { bytes_.clear(); }
   uint32_t rows() const { return rows_; }
-  uint8_t* sector(size_t word, size_t row) { return bytes_.data() + (word * rows_ + row) * kStride; }
+  uint8_t* sector(size_t word, size_t row) {
+    return bytes_.data() + (word * rows_ + row) * kStride;
+  }
 
  private:
   // More than a sector, so that the rows of a word fall into different sets of the CPU's cache.
@@ -42,7 +45,8 @@ class Code {
 
   // For a word from which all sectors but the `lost` ones have been taken out: computes those from
   // as many `rows`, one after another. False if two of them have the same column.
-  bool solve(Words& words, size_t word, std::span<const uint32_t> rows, std::span<const uint64_t> lost, uint8_t* into) const;
+  bool solve(Words& words, size_t word, std::span<const uint32_t> rows,
+             std::span<const uint64_t> lost, uint8_t* into) const;
 
  private:
   uint8_t coefficient(uint32_t row, uint64_t sector_number) const;

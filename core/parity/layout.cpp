@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+
 #include "core/format/hash.h"
 
 namespace harc::parity {
@@ -32,7 +33,8 @@ bool Shape::is_valid() const {
 
 Shape shape_for(double percent) {
   const uint32_t rows = std::max(1U, static_cast<uint32_t>(kFieldSize * percent / (100 + percent)));
-  const auto most = static_cast<uint32_t>(std::min<double>(kFieldSize - rows, 100 * rows / percent));
+  const auto most =
+      static_cast<uint32_t>(std::min<double>(kFieldSize - rows, 100 * rows / percent));
   return {rows, (most - 1) | 1, std::bit_floor(kMaxGroupCards / rows)};
 }
 
@@ -50,11 +52,13 @@ uint64_t Group::header_offset(size_t copy) const {
 }
 
 uint64_t Group::page_offset(size_t copy, size_t page) const {
-  return copy_offset(copy) + (copy == kCopies - 1 ? 0 : kHeaderBytes) + page * (4 * kSumsPerPage + kSealBytes);
+  return copy_offset(copy) + (copy == kCopies - 1 ? 0 : kHeaderBytes) +
+         page * (4 * kSumsPerPage + kSealBytes);
 }
 
 uint64_t Group::card_offset(size_t card) const {
-  return offset + (card < cards_before_middle() ? 1 : 2) * (kHeaderBytes + table_bytes()) + card * kCardBytes;
+  return offset + (card < cards_before_middle() ? 1 : 2) * (kHeaderBytes + table_bytes()) +
+         card * kCardBytes;
 }
 
 Group Layout::group(uint64_t number) const {
@@ -84,14 +88,18 @@ void store_header(uint8_t* to, const Header& header) {
 }
 
 std::optional<Header> load_header(ByteView bytes) {
-  if (bytes.size() < kHeaderBytes || !std::ranges::equal(bytes.first(kMarker.size()), kMarker)) return std::nullopt;
+  if (bytes.size() < kHeaderBytes || !std::ranges::equal(bytes.first(kMarker.size()), kMarker))
+    return std::nullopt;
   const uint8_t* const from = bytes.data();
-  Header header{{from[10], from[11], load_le<uint32_t>(from + 12)}, load_le<uint64_t>(from + 16), load_le<uint64_t>(from + 24)};
+  Header header{{from[10], from[11], load_le<uint32_t>(from + 12)},
+                load_le<uint64_t>(from + 16),
+                load_le<uint64_t>(from + 24)};
   std::copy_n(from + kHeadOffset, header.head.size(), header.head.begin());
   // With this bound on sizes, no offset overflows.
   constexpr uint64_t kMaxBytes = uint64_t{1} << 61;
-  if (!is_sealed(bytes.first(kHeaderBytes), header.head, header.position) || from[8] != kParityVersion ||
-      from[9] != 0 || !header.shape.is_valid() || header.bytes > kMaxBytes || header.position > kMaxBytes) {
+  if (!is_sealed(bytes.first(kHeaderBytes), header.head, header.position) ||
+      from[8] != kParityVersion || from[9] != 0 || !header.shape.is_valid() ||
+      header.bytes > kMaxBytes || header.position > kMaxBytes) {
     return std::nullopt;
   }
   return header;

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+
 #include "core/base/bytes.h"
 
 namespace harc::parity {
@@ -17,7 +18,8 @@ inline constexpr size_t kSumsPerPage = 1024;
 inline constexpr size_t kHeaderBytes = 168;
 // Of each group's header and table.
 inline constexpr size_t kCopies = 3;
-// A group's parity takes at most this many sectors, which bounds the memory for writing and mending.
+// A group's parity takes at most this many sectors, which bounds the memory for writing and
+// mending.
 inline constexpr uint32_t kMaxGroupCards = 12288;
 
 // Sector i lies in code word i mod `words`, at column i mod `columns`. The first is a power of two
@@ -35,9 +37,12 @@ struct Shape {
 // For more than 0, and at most 100.
 Shape shape_for(double percent);
 
-inline uint64_t sectors_in(uint64_t bytes) { return bytes / kSectorBytes + (bytes % kSectorBytes != 0 ? 1 : 0); }
+inline uint64_t sectors_in(uint64_t bytes) {
+  return bytes / kSectorBytes + (bytes % kSectorBytes != 0 ? 1 : 0);
+}
 
-// A stretch of sectors with its own parity. The last is usually short, and has fewer words and rows.
+// A stretch of sectors with its own parity. The last is usually short, and has fewer words and
+// rows.
 struct Group {
   uint64_t first = 0;
   uint64_t sectors = 0;
@@ -81,7 +86,8 @@ using Head = std::array<uint8_t, 128>;
 struct Header {
   Shape shape;
   uint64_t position = 0;  // Its own.
-  uint64_t bytes = 0;     // Of the protected file. 0 before the last two groups, when it was not known.
+  uint64_t bytes =
+      0;  // Of the protected file. 0 before the last two groups, when it was not known.
   Head head{};
 };
 

@@ -1,6 +1,7 @@
 #include "archiver/archive/parity/ownership.h"
 
 #include <algorithm>
+
 #include "archiver/archive/damage.h"
 #include "archiver/archive/records/record_decoder.h"
 #include "archiver/archive/records/record_scanner.h"
@@ -37,7 +38,8 @@ bool has_age_header(const ByteSource& file) try {
   return false;
 }
 
-// The first stanza is random. A header that is still well-formed has not lost half of it by accident.
+// The first stanza is random. A header that is still well-formed has not lost half of it by
+// accident.
 bool has_other_age_header(const MendedFile& file) {
   const parity::Head& head = file.parity().head();
   const Buffer start = bytes_at(file.original(), 0, head.size());
@@ -54,11 +56,14 @@ bool has_other_records(const MendedFile& file, const format::Hash128& identity) 
     const RecordHeader& header = record->header;
     if (header.offset != record->position + file.sectors().lost_start()) continue;
     if (header.end_offset() > file.size()) return true;
-    const bool is_intact = record->body.size() >= header.metadata_bytes() && !damage_in([&] { decoder.load(header, record->metadata()); });
-    const size_t count = kHeaderBytes + (is_intact && header.is_known() ? header.metadata_bytes() : 0);
+    const bool is_intact = record->body.size() >= header.metadata_bytes() &&
+                           !damage_in([&] { decoder.load(header, record->metadata()); });
+    const size_t count =
+        kHeaderBytes + (is_intact && header.is_known() ? header.metadata_bytes() : 0);
     const Buffer found = bytes_at(file.original(), record->position, count);
     const Buffer expected = bytes_at(file, header.offset, count);
-    if (!found.empty() && !expected.empty() && !std::ranges::equal(found.view(), expected.view())) return true;
+    if (!found.empty() && !expected.empty() && !std::ranges::equal(found.view(), expected.view()))
+      return true;
   }
   return false;
 }
@@ -71,15 +76,24 @@ bool parity_is_own(const MendedFile& file, Scrutiny scrutiny) {
   const Buffer first_bytes = bytes_at(file.original(), 0, kHeaderBytes);
   const std::optional<RecordHeader> own = header_in(head);
   const std::optional<RecordHeader> first = header_in(first_bytes.view());
-  const std::optional<RecordHeader> last = header_in(bytes_at(file.original(), size - std::min<uint64_t>(size, kHeaderBytes), kHeaderBytes).view());
-  const auto is_own = [&](const std::optional<RecordHeader>& header) { return own && header && header->identity == own->identity; };
+  const std::optional<RecordHeader> last = header_in(
+      bytes_at(file.original(), size - std::min<uint64_t>(size, kHeaderBytes), kHeaderBytes)
+          .view());
+  const auto is_own = [&](const std::optional<RecordHeader>& header) {
+    return own && header && header->identity == own->identity;
+  };
 
   // A whole archive of another size, or one that someone has appended.
-  if (last && last->type == format::RecordType::end && (is_own(last) ? last->end_offset() != file.size() : size > file.size())) return false;
+  if (last && last->type == format::RecordType::end &&
+      (is_own(last) ? last->end_offset() != file.size() : size > file.size()))
+    return false;
   if (is_own(first) || is_own(last)) {
     // A salvage has the identity of its original, and a longer start.
-    if (is_own(first) && first->offset == 0 && !std::ranges::equal(first_bytes.view(), head.first(kHeaderBytes))) return false;
-    return (scrutiny == Scrutiny::ends && !own->identity.is_zero()) || !has_other_records(file, own->identity);
+    if (is_own(first) && first->offset == 0 &&
+        !std::ranges::equal(first_bytes.view(), head.first(kHeaderBytes)))
+      return false;
+    return (scrutiny == Scrutiny::ends && !own->identity.is_zero()) ||
+           !has_other_records(file, own->identity);
   }
 
   // Two encrypted files have no sector in common, but two plain ones may.

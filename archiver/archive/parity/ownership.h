@@ -1,5 +1,6 @@
-// Whether a parity file is this archive's. To the parity, a similar archive looks like a damaged one,
-// and "mending" would turn it into the other. But damage does not write records with right checksums.
+// Whether a parity file is this archive's. To the parity, a similar archive looks like a damaged
+// one, and "mending" would turn it into the other. But damage does not write records with right
+// checksums.
 #pragma once
 
 #include "archiver/parity/mended_file.h"

@@ -1,7 +1,9 @@
 #include "archiver/archive/parity/with_parity.h"
 
 #include <fcntl.h>
+
 #include <mutex>
+
 #include "archiver/archive/parity/ownership.h"
 #include "archiver/fs/paths.h"
 #include "archiver/parity/parity_name.h"
@@ -17,8 +19,12 @@ io::File try_open_parity(const std::string& path) {
 // It holds no descriptor of the parity file until that is needed, since a chain has many.
 class MendingSource final : public ByteSource {
  public:
-  MendingSource(std::shared_ptr<const FileSource> file, FoundParity parity, std::function<void()> tell)
-      : file_(std::move(file)), parity_(std::move(parity)), tell_(std::move(tell)), size_(*file_->size()) {
+  MendingSource(std::shared_ptr<const FileSource> file, FoundParity parity,
+                std::function<void()> tell)
+      : file_(std::move(file)),
+        parity_(std::move(parity)),
+        tell_(std::move(tell)),
+        size_(*file_->size()) {
     // A size cannot change later, so this damage is looked at now. More than the parity's own size
     // cannot be made up for.
     const uint64_t expected = parity_.facts->protected_bytes.value_or(size_);
@@ -36,7 +42,8 @@ class MendingSource final : public ByteSource {
     } catch (const io::SystemError&) {
       if (mended() == nullptr) throw;
     }
-    return mended_->read_at(offset, into.first(std::min<uint64_t>(into.size(), size_ - std::min(size_, offset))));
+    return mended_->read_at(
+        offset, into.first(std::min<uint64_t>(into.size(), size_ - std::min(size_, offset))));
   }
 
  private:
@@ -81,7 +88,8 @@ std::optional<FoundParity> find_parity(const std::string& archive, const std::st
     io::File opened = try_open_parity(path);
     if (!opened) throw io::SystemError(errno, "open");
     const FileSource file(std::move(opened));
-    if (!file.size()) throw io::SystemError(S_ISDIR(file.status().st_mode) ? EISDIR : ESPIPE, "read");
+    if (!file.size())
+      throw io::SystemError(S_ISDIR(file.status().st_mode) ? EISDIR : ESPIPE, "read");
     return FoundParity{std::move(path), *file.size(), read_parity_facts(file, true)};
   } catch (const io::SystemError& error) {
     if (!named.empty()) refuse("cannot read " + quote(named) + ": " + error.cause());
@@ -89,28 +97,35 @@ std::optional<FoundParity> find_parity(const std::string& archive, const std::st
   }
 }
 
-std::unique_ptr<MendedFile> open_mended(std::shared_ptr<const ByteSource> file, const FoundParity& parity) {
+std::unique_ptr<MendedFile> open_mended(std::shared_ptr<const ByteSource> file,
+                                        const FoundParity& parity) {
   io::File opened = try_open_parity(parity.path);
   if (!opened) throw io::SystemError(errno, "open");
-  return std::make_unique<MendedFile>(std::move(file), std::make_shared<FileSource>(std::move(opened)), parity.facts.value());
+  return std::make_unique<MendedFile>(
+      std::move(file), std::make_shared<FileSource>(std::move(opened)), parity.facts.value());
 }
 
-std::shared_ptr<const ByteSource> with_parity(std::shared_ptr<const FileSource> file, const std::string& path, const ReadOptions& options) {
+std::shared_ptr<const ByteSource> with_parity(std::shared_ptr<const FileSource> file,
+                                              const std::string& path, const ReadOptions& options) {
   if (!options.uses_parity || !file->size()) return file;
-  std::optional<FoundParity> parity = find_parity(path, path == options.archive ? options.parity_file : "");
+  std::optional<FoundParity> parity =
+      find_parity(path, path == options.archive ? options.parity_file : "");
   if (!parity || !parity->facts) return file;
-  return std::make_shared<MendingSource>(std::move(file), std::move(*parity), [path, tell = options.on_mended] {
-    if (tell) tell(path);
-  });
+  return std::make_shared<MendingSource>(std::move(file), std::move(*parity),
+                                         [path, tell = options.on_mended] {
+                                           if (tell) tell(path);
+                                         });
 }
 
 std::optional<Protection> protection_of(const ReadOptions& options) try {
   const std::optional<FoundParity> parity = find_parity(options.archive, options.parity_file);
   if (!parity || options.archive == "-") return std::nullopt;
-  const auto file = std::make_shared<FileSource>(io::open(AT_FDCWD, options.archive.c_str(), O_RDONLY | O_NONBLOCK));
+  const auto file = std::make_shared<FileSource>(
+      io::open(AT_FDCWD, options.archive.c_str(), O_RDONLY | O_NONBLOCK));
   if (!file->size()) return std::nullopt;
   Protection protection{parity->path, parity->bytes};
-  if (parity->facts && parity_is_own(*open_mended(file, *parity), Scrutiny::ends)) protection.percent = parity->facts->shape.percent();
+  if (parity->facts && parity_is_own(*open_mended(file, *parity), Scrutiny::ends))
+    protection.percent = parity->facts->shape.percent();
   return protection;
 } catch (const io::SystemError&) {
   return std::nullopt;

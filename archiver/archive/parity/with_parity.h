@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+
 #include "archiver/archive/read_options.h"
 #include "archiver/bytes/file_source.h"
 #include "archiver/parity/mended_file.h"
@@ -20,11 +21,13 @@ struct FoundParity {
 std::optional<FoundParity> find_parity(const std::string& archive, const std::string& named);
 
 // The parity must have its facts. Throws io::SystemError.
-std::unique_ptr<MendedFile> open_mended(std::shared_ptr<const ByteSource> file, const FoundParity& parity);
+std::unique_ptr<MendedFile> open_mended(std::shared_ptr<const ByteSource> file,
+                                        const FoundParity& parity);
 
 // The file itself if it has no parity. Otherwise a source that reads it as fast as before, until a
 // read fails or ByteSource::mend() is called.
-std::shared_ptr<const ByteSource> with_parity(std::shared_ptr<const FileSource> file, const std::string& path, const ReadOptions& options);
+std::shared_ptr<const ByteSource> with_parity(std::shared_ptr<const FileSource> file,
+                                              const std::string& path, const ReadOptions& options);
 
 struct Protection {
   std::string path;

@@ -2,6 +2,7 @@
 
 #include "archiver/archive/records/audit.h"
 #include "archiver/archive/records/record_scanner.h"
+#include "archiver/archive/tar_hint.h"
 #include "core/format/wire.h"
 
 namespace harc {
@@ -16,10 +17,14 @@ class PipedSegments final : public SegmentCursor {
     const std::string name = input_name(pipe.path());
     if (scanner_.at_end())
       throw Error(Error::Kind::invalid, name + " is empty, not a harc archive");
+    // A writer may pause after less than a tar's header.
+    const bool starts_right =
+        format::find_marker(scanner_.peek(format::kMarker.size()).view()) == 0;
+    const std::string hint = starts_right ? "" : tar_hint(scanner_.peek(kTarHintBytes).view());
     std::optional<ScannedRecord> first = scanner_.next(kFirstRecordReach);
     if (!first && scanner_.wrong_bytes())
       throw Error(Error::Kind::invalid, name + " is damaged: " + scanner_.wrong_bytes()->detail);
-    if (!first) throw Error(Error::Kind::invalid, name + " is not a harc archive");
+    if (!first) throw Error(Error::Kind::invalid, name + " is not a harc archive" + hint);
     summary_.identity = first->header.identity;
     waiting_ = take(std::move(*first));
     if (!waiting_) waiting_ = read_segment();

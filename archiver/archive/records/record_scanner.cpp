@@ -43,11 +43,11 @@ void RecordScanner::take_body(size_t declared_bytes, Buffer& body) {
   body.resize(size);
 }
 
-bool RecordScanner::at_end() {
-  Buffer next_byte;
-  take(1, next_byte);
-  put_back(next_byte.view());
-  return next_byte.empty();
+Buffer RecordScanner::peek(size_t count) {
+  Buffer bytes;
+  take(count, bytes);
+  put_back(bytes.view());
+  return bytes;
 }
 
 std::optional<format::RecordHeader> RecordScanner::find_header(uint64_t reach) {

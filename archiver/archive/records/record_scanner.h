@@ -36,7 +36,9 @@ class RecordScanner {
 
   // How many bytes have been consumed.
   uint64_t position() const { return position_; }
-  bool at_end();
+  bool at_end() { return peek(1).empty(); }
+  // The next bytes, or as many as there are. They stay to be read.
+  Buffer peek(size_t count);
   // Whether one of the records that were passed over starts an archive.
   bool met_other_archive() const { return met_other_archive_; }
   // The first bytes that the input itself knew to be wrong. They count as zeros too.

@@ -50,7 +50,7 @@ Status run_diff(const Arguments& arguments) {
   } else {
     ReadOptions other = archive;
     other.archive = others[0];
-other.parity_file.clear();
+    other.parity_file.clear();
     diff_archives(archive, other, monitor.report(), show);
   }
   const Status status = monitor.finish();

@@ -1,12 +1,10 @@
 // harc mount: shows an archive, or a folder of them, as a read-only file system.
 #include "archiver/mount/mount.h"
-
 #include "archiver/cli/commands.h"
 #include "archiver/cli/options/common.h"
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/terminal/console.h"
 #include "archiver/fs/background.h"
-
 #include "core/base/escape.h"
 
 namespace harc::cli {
@@ -19,7 +17,8 @@ Status run_mount(const Arguments& arguments) {
   // Whoever reads a damaged file gets an error, so the status only says whether the mount worked.
   Report report;
   report.on_problem = [&](const Problem& problem) {
-    const std::string message = (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail;
+    const std::string message =
+        (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail;
     if (in_background) return io::log_to_system(quote(source) + ": " + message);
     if (!arguments.has("quiet") || problem.kind != ProblemKind::notice) warn(message);
   };

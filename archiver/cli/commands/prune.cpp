@@ -1,8 +1,7 @@
 // harc prune: deletes old archives, and says why each one stays or goes.
-#include "archiver/backup/prune.h"
-
 #include <fmt/format.h>
 
+#include "archiver/backup/prune.h"
 #include "archiver/cli/commands.h"
 #include "archiver/cli/options/common.h"
 #include "archiver/cli/options/keys.h"

@@ -1,6 +1,4 @@
 // harc salvage: writes a sound archive from what survives of a damaged one.
-#include "archiver/recover/salvage.h"
-
 #include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
@@ -9,6 +7,7 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/monitor.h"
 #include "archiver/cli/terminal/wording.h"
+#include "archiver/recover/salvage.h"
 #include "archiver/write/output.h"
 
 namespace harc::cli {

@@ -6,13 +6,18 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/options/selection.h"
 #include "archiver/cli/report/monitor.h"
+#include "archiver/cli/terminal/units.h"
+#include "archiver/rollback/rollback.h"
 #include "archiver/unpack/unpack.h"
+#include "core/base/escape.h"
 
 namespace harc::cli {
 namespace {
 
 UnpackOptions unpack_options(const Arguments& arguments) {
   arguments.forbid_together("ownership-by-name", "no-owner");
+  if (arguments.has("delete") && !arguments.has("overwrite"))
+    throw_usage("--delete needs --overwrite");
   if (arguments.has("directory") && arguments.has("DEST")) {
     throw_usage("give either DEST or -C; --only PATH picks what to restore");
   }
@@ -35,14 +40,30 @@ Status run_unpack(const Arguments& arguments) {
   const UnpackOptions options = unpack_options(arguments);
   Monitor monitor(arguments, {.verb = "Restoring"});
   monitor.name_entries();
-  const UnpackResult result = unpack(options, monitor.report());
+  Json deleted = Json::array();
+  const auto note_deletion = [&](const std::string& path) {
+    if (monitor.wants_json()) {
+      deleted.push(path);
+    } else if (options.dry_run || arguments.has("verbose")) {
+      print_line("delete " + escape(path));
+    }
+  };
+  const auto [result, deletions] = arguments.has("delete")
+                                       ? roll_back(options, monitor.report(), note_deletion)
+                                       : RollbackResult{unpack(options, monitor.report())};
   const Status status = monitor.finish();
   const std::string amount = describe_amount(result.entries, result.bytes);
   Json json = Json::object();
   json.set("entries", result.entries).set("bytes", result.bytes);
-  monitor.conclude(
-      options.dry_run ? fmt::format("Found {} to restore", amount) : "Restored " + amount,
-      std::move(json), result.stats);
+  std::string text =
+      options.dry_run ? fmt::format("Found {} to restore", amount) : "Restored " + amount;
+  if (arguments.has("delete")) {
+    json.set("deleted", std::move(deleted));
+    text += fmt::format(
+        options.dry_run ? fmt::runtime(" and {} to delete") : fmt::runtime(" and deleted {}"),
+        format_count(deletions));
+  }
+  monitor.conclude(text, std::move(json), result.stats);
   return status;
 }
 
@@ -68,6 +89,8 @@ Command unpack_command() {
               {"strip-components", 0, "N", "Drop the first N names of each path"},
               {"directory", 'C', "DIR", "Another way to name DEST", PathKind::folder},
               {"overwrite", 0, "", "Replace existing files that differ"},
+              {"delete", 0, "",
+               "With --overwrite: also remove what the archive shows was not there"},
               {"ownership-by-name", 0, "", "Find owners and groups by name, not by number"},
               {"no-owner", 0, "", "Do not restore owners"},
               {"no-xattrs", 0, "", "Do not restore extended attributes, other than ACLs"},

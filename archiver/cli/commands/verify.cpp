@@ -1,20 +1,20 @@
 // harc verify: checks archives, one after another, and goes on after a bad one.
-#include "archiver/read/verify.h"
-
 #include <fmt/format.h>
 
 #include "archiver/cli/commands.h"
+#include "archiver/cli/each_archive.h"
 #include "archiver/cli/options/common.h"
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/report/monitor.h"
+#include "archiver/read/verify.h"
 #include "core/base/escape.h"
-#include "archiver/cli/each_archive.h"
 
 namespace harc::cli {
 namespace {
 
-Status verify_one(const Arguments& arguments, const ReadOptions& options, const std::string& prefix) {
-Monitor monitor(arguments, {.role = Role::verifies, .verb = "Verifying", .prefix = prefix});
+Status verify_one(const Arguments& arguments, const ReadOptions& options,
+                  const std::string& prefix) {
+  Monitor monitor(arguments, {.role = Role::verifies, .verb = "Verifying", .prefix = prefix});
   const VerifyResult result = verify(options, monitor.report());
   const Status status = monitor.finish();
   Json json = Json::object();

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "archiver/archive/parity/with_parity.h"
 #include "archiver/cli/info/space_usage.h"
 #include "archiver/cli/report/json.h"
 #include "core/format/summary.h"
-#include "archiver/archive/parity/with_parity.h"
 
 namespace harc::cli {
 

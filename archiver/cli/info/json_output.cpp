@@ -34,7 +34,9 @@ Json troubles_as_json(const std::vector<format::Entry>& entries) {
 
 Json protection_as_json(const Protection& protection) {
   Json json = Json::object();
-  json.set_name("file", protection.path).set("bytes", protection.bytes).set("usable", protection.percent.has_value());
+  json.set_name("file", protection.path)
+      .set("bytes", protection.bytes)
+      .set("usable", protection.percent.has_value());
   if (protection.percent) json.set("percent", *protection.percent);
   return json;
 }

@@ -48,14 +48,17 @@ std::string describe_base(const ArchiveInfo& info, size_t index) {
 
 std::string describe_protection(const std::optional<Protection>& protection) {
   if (!protection) return "none";
-  if (!protection->percent) return "none: " + escape(protection->path) + " is unusable, or another archive's";
-  return fmt::format("{:.1f}% in {} ({})", *protection->percent, escape(protection->path), format_size(protection->bytes));
+  if (!protection->percent)
+    return "none: " + escape(protection->path) + " is unusable, or another archive's";
+  return fmt::format("{:.1f}% in {} ({})", *protection->percent, escape(protection->path),
+                     format_size(protection->bytes));
 }
 
 std::string overview(const ArchiveInfo& info) {
   const format::Summary& summary = info.summary;
   std::vector<Row> rows{{info.is_catalog ? "Catalog" : "Archive", escape(info.archive)}};
-  if (info.is_catalog) rows.push_back({"", "It holds no content, and describes " + quote(info.described_archive)});
+  if (info.is_catalog)
+    rows.push_back({"", "It holds no content, and describes " + quote(info.described_archive)});
   if (summary.time) rows.push_back({"Made", format_local_time(summary.time->seconds)});
   if (!info.origin.host.empty()) rows.push_back({"Host", escape(info.origin.host)});
   if (!summary.label.empty()) rows.push_back({"Label", escape(summary.label)});

@@ -16,14 +16,15 @@ Option base_dir_option() {
 }
 
 Option parity_file_option() {
- return {"parity-file", 0, "FILE", "The archive's parity file, if it is not ARCHIVE.parity", PathKind::file};
+  return {"parity-file", 0, "FILE", "The archive's parity file, if it is not ARCHIVE.parity",
+          PathKind::file};
 }
 
 OptionGroup reading_group() {
   OptionGroup group{"Opening archives"};
   group.options.push_back(base_dir_option());
   group.options.push_back(parity_file_option());
-group.options.push_back(identity_option());
+  group.options.push_back(identity_option());
   group.options.push_back(passphrase_option());
   return group;
 }
@@ -31,7 +32,7 @@ group.options.push_back(identity_option());
 ReadOptions read_options(const Arguments& arguments, std::string archive) {
   ReadOptions options{std::move(archive), arguments.values("base-dir"), chosen_threads(arguments)};
   options.keys = chosen_keys(arguments);
-options.parity_file = arguments.value("parity-file");
+  options.parity_file = arguments.value("parity-file");
   return options;
 }
 

@@ -2,10 +2,10 @@
 
 #include "archiver/cli/options/common.h"
 #include "archiver/cli/options/compression.h"
-#include "archiver/cli/terminal/units.h"
-#include "core/base/escape.h"
 #include "archiver/cli/options/keys.h"
+#include "archiver/cli/terminal/units.h"
 #include "archiver/parity/parity_output.h"
+#include "core/base/escape.h"
 
 namespace harc::cli {
 namespace {
@@ -47,9 +47,11 @@ void apply_archive_options(const Arguments& arguments, PackOptions& options) {
 }
 
 OptionGroup parity_group() {
-  return {"Parity",
-          {{"parity", 0, "PERCENT", "Also write ARCHIVE.parity, of about this share of the archive"},
-           {"parity-file", 0, "FILE", "Write the parity here instead; by itself it means 5 percent", PathKind::file}}};
+  return {
+      "Parity",
+      {{"parity", 0, "PERCENT", "Also write ARCHIVE.parity, of about this share of the archive"},
+       {"parity-file", 0, "FILE", "Write the parity here instead; by itself it means 5 percent",
+        PathKind::file}}};
 }
 
 }  // namespace
@@ -68,7 +70,8 @@ void apply_writing_options(const Arguments& arguments, PackOptions& options) {
   apply_compression_options(arguments, options);
   apply_archive_options(arguments, options);
   options.parity_file = arguments.value("parity-file");
-  options.parity_percent = arguments.percent("parity").value_or(options.parity_file.empty() ? 0 : kDefaultParityPercent);
+  options.parity_percent =
+      arguments.percent("parity").value_or(options.parity_file.empty() ? 0 : kDefaultParityPercent);
   options.keys = chosen_keys(arguments);
   options.encryption = chosen_encryption(arguments, *options.keys);
 }

@@ -25,7 +25,8 @@ EarlierArchive::EarlierArchive(const PackOptions& options, const format::Hash128
                                Report& report) {
   const bool is_base = !options.since.empty();
   const std::string& path = is_base ? options.since : options.reuse;
-  reading_ = reporting_mends({.base_directories = options.base_directories, .keys = options.keys}, report);
+  reading_ =
+      reporting_mends({.base_directories = options.base_directories, .keys = options.keys}, report);
   reading_.base_directories.insert(reading_.base_directories.begin(), folder_of(path));
   damage_.on_problem = [&report, path, is_base,
                         told = std::set<std::string>()](const Problem& problem) mutable {
@@ -37,7 +38,8 @@ EarlierArchive::EarlierArchive(const PackOptions& options, const format::Hash128
   };
   open(path, is_base, report);
   if (archive_->file().is_encrypted() && !options.encryption && !options.encryption.is_declined)
-    refuse(quote(path) + " is encrypted, so give the new archive's keys with -r, or ask for --no-encryption");
+    refuse(quote(path) +
+           " is encrypted, so give the new archive's keys with -r, or ask for --no-encryption");
   has_base_at_hand_ = catalog() == nullptr || !options.base_directories.empty();
   number_bases(is_base);
   // Another machine's files may have the same names, numbers and times.
@@ -101,9 +103,10 @@ void EarlierArchive::number_bases(bool is_base) {
   }
   chain_ = std::make_unique<Bases>(std::move(bases), reading_);
   if (!has_base_at_hand_) return;
- if (catalog() == nullptr) chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
+  if (catalog() == nullptr)
+    chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
   for (uint32_t number = catalog() != nullptr ? 1 : 2; number <= chain_->list().size(); ++number) {
- if (catalog() == nullptr) chain_->require_key(number);
+    if (catalog() == nullptr) chain_->require_key(number);
     if (chain_->is_whole(number)) continue;
     const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
     const std::string trouble = copies.empty()

@@ -21,7 +21,7 @@ class EarlierArchive {
   EarlierArchive(const PackOptions& options, const format::Hash128& series, Report& report);
 
   const format::Summary& summary() const { return archive_->summary(); }
-  // Null unless a catalog stands in for the archive. 
+  // Null unless a catalog stands in for the archive.
 
   const Catalog* catalog() const { return archive_->catalog(); }
   // With a catalog, only if the options name folders for bases. They must then be there, whole.

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "archiver/archive/catalog.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/mounts.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
-#include "archiver/archive/catalog.h"
 
 namespace harc {
 namespace {
@@ -24,7 +24,8 @@ bool has_identity(const std::vector<format::Base>& bases, const format::Hash128&
   return std::ranges::find(bases, identity, &format::Base::identity) != bases.end();
 }
 
-void check_neighbours(const Target& target, const format::Hash128& identity, const std::shared_ptr<Keyring>& keys) {
+void check_neighbours(const Target& target, const format::Hash128& identity,
+                      const std::shared_ptr<Keyring>& keys) {
   std::vector<ArchiveInFolder> neighbours;
   try {
     neighbours = archives_in(folder_of(target.path), keys);
@@ -44,7 +45,9 @@ void check_neighbours(const Target& target, const format::Hash128& identity, con
 void check_archive_may_go(const Target& target, const PackOptions& options,
                           const format::Summary& summary) {
   const std::optional<ArchiveFile> file = open_archive_file(target.path, {.keys = options.keys});
- if (file && file->is_locked() && !file->any_summary()) refuse(target.name + " is encrypted, and no key at hand opens it; name another, or replace it with --force");
+  if (file && file->is_locked() && !file->any_summary())
+    refuse(target.name +
+           " is encrypted, and no key at hand opens it; name another, or replace it with --force");
   if (!file || !file->looks_like_archive()) {
     refuse(target.name +
            " exists and is not a harc archive; name another, or replace it with --force");
@@ -58,7 +61,8 @@ void check_archive_may_go(const Target& target, const PackOptions& options,
 }
 
 std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
-                                                const format::Summary& summary, const std::shared_ptr<Keyring>& keys) {
+                                                const format::Summary& summary,
+                                                const std::shared_ptr<Keyring>& keys) {
   std::optional<ArchiveInFolder> newest;
   // An archive dated in the future counts only if there is no other.
   const auto rank = [now = std::max(current_time(), summary.time.value_or(format::Time{}))](
@@ -73,7 +77,8 @@ std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
 }
 
 // Of the catalog that this run will replace, if that is sound and of this series.
-std::optional<format::Totals> totals_in_catalog(const std::string& path, const format::Hash128& series) try {
+std::optional<format::Totals> totals_in_catalog(const std::string& path,
+                                                const format::Hash128& series) try {
   const std::optional<ArchiveFile> file = path.empty() ? std::nullopt : open_archive_file(path);
   if (!file || !looks_like_catalog(*file)) return std::nullopt;
   const Catalog catalog(*file);
@@ -115,21 +120,25 @@ void check_replacement(const Target& target, const PackOptions& options, const E
 }
 
 ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
-                         const format::Summary& summary, const EarlierArchive* earlier, Report& report) { if (!options.max_shrink_percent) return;
+                         const format::Summary& summary, const EarlierArchive* earlier,
+                         Report& report) {
+  if (!options.max_shrink_percent) return;
   max_percent_ = *options.max_shrink_percent;
   if (earlier != nullptr && earlier->summary().totals) {
     reference_ = options.since.empty() ? options.reuse : options.since;
     before_ = *earlier->summary().totals;
     return;
   }
-    const auto take_catalog = [&] {
+  const auto take_catalog = [&] {
     const std::optional<format::Totals> totals = totals_in_catalog(options.catalog, summary.series);
     reference_ = options.catalog;
     before_ = totals.value_or(format::Totals());
     return totals.has_value();
   };
   if (target.in_place && take_catalog()) return;
-  if (target.in_place) refuse( "--max-shrink has nothing to compare with: the archive goes to no folder, and has no base");
+  if (target.in_place)
+    refuse(
+        "--max-shrink has nothing to compare with: the archive goes to no folder, and has no base");
   const std::string folder = folder_of(target.path);
   auto newest = io::or_fail("cannot look for earlier archives in " + quote(folder),
                             [&] { return newest_of_series(folder, summary, options.keys); });
@@ -137,7 +146,10 @@ ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
   if (!newest) newest = identify_archive(target.path, options.keys);
   if (!newest || !newest->summary.totals) return;
   if (newest->is_locked) {
-    if (!take_catalog()) report.problem(ProblemKind::notice, "", "--max-shrink has nothing to compare with: " + quote(newest->path) + " is encrypted, and there is no catalog");
+    if (!take_catalog())
+      report.problem(ProblemKind::notice, "",
+                     "--max-shrink has nothing to compare with: " + quote(newest->path) +
+                         " is encrypted, and there is no catalog");
     return;
   }
   reference_ = newest->path;

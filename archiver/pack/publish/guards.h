@@ -19,11 +19,11 @@ void check_replacement(const Target& target, const PackOptions& options, const E
 class ShrinkGuard {
  public:
   // Finds the archive to compare with: the earlier one of `earlier`, or the newest of the series.
-// Where that is out of reach or encrypted, the catalog that the run replaces stands in for it.
+  // Where that is out of reach or encrypted, the catalog that the run replaces stands in for it.
   ShrinkGuard(const PackOptions& options, const Target& target, const format::Summary& summary,
               const EarlierArchive* earlier, Report& report);
 
- void check(const format::Totals& now) const;
+  void check(const format::Totals& now) const;
 
  private:
   double max_percent_ = 0;

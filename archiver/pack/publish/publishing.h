@@ -1,10 +1,10 @@
 // How a pack stays out of the way of other packs and of prune, in the folder that it writes to.
 #pragma once
 
+#include "archiver/archive/read_options.h"
 #include "archiver/write/leftovers.h"
 #include "archiver/write/output.h"
 #include "core/format/summary.h"
-#include "archiver/archive/read_options.h"
 
 namespace harc {
 
@@ -15,7 +15,8 @@ io::File lock_target(const Target& target, bool force);
 
 // An increment must not be published if its base has gone meanwhile. The base's lock does not
 // prevent that: --force overrides it, and on FUSE it does not reach other machines.
-void check_base_remains(const std::string& path, const format::Base& base, const ReadOptions& reading);
+void check_base_remains(const std::string& path, const format::Base& base,
+                        const ReadOptions& reading);
 
 // Removes what killed runs left of the target, or of other archives of its series.
 void sweep_archive_leftovers(const Target& target, const format::Hash128& series, SweepTime time);

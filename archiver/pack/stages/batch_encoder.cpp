@@ -36,6 +36,7 @@ void BatchEncoder::encode_piece(Batch& batch) {
   const uint64_t offset = row.size - row.extents.back().length;
   std::optional<Extent> extent;
   if (previous != nullptr && file.is_unchanged()) extent = store_.take_over(*previous, row.path);
+  if (!extent) extent = store_.take_encoded(file.source(), offset);
   if (!extent) {
     const MutableBytes piece = file.read_piece(batch, piece_);
     batch.bytes_read += piece.size();
@@ -77,6 +78,8 @@ void BatchEncoder::read_file(Batch& batch, const Task& task, Entry& row) {
     batch.overflowed = true;
     return;
   }
+  if (std::optional<Extent> extent = store_.take_encoded(*file, 0))
+    return row.extents.push_back(std::move(*extent));
   file->read(0, row.size, piece_);
   batch.bytes_read += piece_.size();
   if (piece_.size() != row.size) mark(row, Status::changed, "it shrank while it was read");

@@ -14,6 +14,8 @@ class LargeFile {
   LargeFile(const PackContext& context, Task task, EntryReader& reader);
 
   const Task& task() const { return task_; }
+  // Only for a row that has a piece.
+  SourceFile& source() { return *file_; }
   bool is_sparse() const { return file_ && file_->is_sparse(); }
   bool is_unchanged() const { return file_ && file_->is_unchanged(); }
 

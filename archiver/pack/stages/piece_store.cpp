@@ -5,20 +5,8 @@
 #include "core/format/wire.h"
 
 namespace harc {
-namespace {
 
 using format::Extent;
-
-ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
-  size_t size = 0;
-  gaps.for_each_stretch(piece.size(), [&](size_t offset, size_t bytes) {
-    if (offset != size) std::memmove(piece.data() + size, piece.data() + offset, bytes);
-    size += bytes;
-  });
-  return piece.first(size);
-}
-
-}  // namespace
 
 PieceStore::PieceStore(const PackContext& context) : context_(context) {
   if (EarlierArchive* earlier = context.earlier) {
@@ -67,6 +55,15 @@ Extent PieceStore::store(MutableBytes piece, const Place& place) {
     kept = recoded_.view();
   }
   encode(extent, kept);
+  return extent;
+}
+
+std::optional<Extent> PieceStore::take_encoded(SourceFile& file, uint64_t offset) {
+  if (solid_ || context_.earlier != nullptr || context_.is_cataloged()) return std::nullopt;
+  std::optional<Extent> extent = file.read_encoded(offset, recoded_);
+  if (!extent) return std::nullopt;
+  extent->block.offset = batch_->data.size();
+  batch_->data.append(recoded_.view());
   return extent;
 }
 

@@ -27,6 +27,8 @@ class PieceStore {
 
   // Stores a piece that was read, and may move its bytes.
   format::Extent store(MutableBytes piece, const Place& place);
+  // Takes the block that the file has for a piece, if it has one that can stay as it is.
+  std::optional<format::Extent> take_encoded(SourceFile& file, uint64_t offset);
   // Takes a piece over from the earlier archive. Nothing if it is damaged there.
   std::optional<format::Extent> take_over(const format::Extent& previous, std::string_view path);
 

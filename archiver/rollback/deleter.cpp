@@ -1,0 +1,197 @@
+#include "archiver/rollback/deleter.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "archiver/archive/catalog.h"
+#include "archiver/fs/changes.h"
+#include "archiver/fs/mounts.h"
+#include "archiver/fs/names.h"
+#include "archiver/parity/parity_file.h"
+#include "core/base/escape.h"
+
+namespace harc {
+namespace {
+
+std::vector<std::string> names_in(int folder) {
+  std::vector<std::string> names;
+  io::list(folder, [&](std::string_view name, uint8_t /*type*/) { names.emplace_back(name); });
+  std::ranges::sort(names);
+  return names;
+}
+
+io::File open_folder(int place) {
+  return io::open(place, ".", O_RDONLY | O_DIRECTORY);
+}
+
+// pack leaves its own output out without a record, and a later backup may be the only copy of what
+// the rollback destroys.
+bool is_backup_file(int parent, const char* name) {
+  io::File opened = io::try_open(parent, name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  if (!opened) return false;
+  const ArchiveFile file(std::move(opened), name, {.uses_parity = false});
+  return file.is_seekable() &&
+         (file.looks_like_archive() || looks_like_catalog(file) ||
+          read_parity_facts(file.bytes(), false) ||
+          (file.is_locked() && std::string_view(name).find(".harc") != std::string_view::npos));
+}
+
+bool is_mount(int parent, const char* name, const io::Stat& status) {
+  return io::is_mount_point(parent, name).value_or(status.st_dev != io::stat(parent).st_dev);
+}
+
+}  // namespace
+
+Deleter::Deleter(const UnpackOptions& options, std::string prefix, const Scope& scope,
+                 const io::Stat& archive, Report& report, const DeletionVisitor& visit)
+    : options_(options),
+      prefix_(std::move(prefix)),
+      scope_(scope),
+      archive_(io::id_of(archive)),
+      report_(report),
+      visit_(visit),
+      cursor_(io::open(AT_FDCWD, options.destination.c_str(), O_PATH | O_DIRECTORY)) {}
+
+std::string Deleter::placed(std::string_view path) const {
+  return std::string(path.substr(prefix_.empty() ? 0 : std::min(path.size(), prefix_.size() + 1)));
+}
+
+bool Deleter::is_behind_mount(std::string_view folder) {
+  std::erase_if(mounts_,
+                [&](const auto& known) { return !format::is_at_or_below(folder, known.first); });
+  for (size_t end = 0; end < folder.size();) {
+    end = std::min(folder.size(), folder.find('/', end + 1));
+    const auto [known, is_new] = mounts_.try_emplace(std::string(folder.substr(0, end)), true);
+    if (is_new) {
+      const int parent = cursor_.at(format::parent_of(known->first));
+      const char* const name = terminated_name(known->first);
+      const std::optional<io::Stat> status = io::stat_at(parent, name);
+      known->second = status && is_mount(parent, name, *status);
+      if (known->second)
+        report_.problem(ProblemKind::notice, known->first,
+                        "it is a mount, so nothing in it is deleted");
+    }
+    if (known->second) return true;
+  }
+  return false;
+}
+
+void Deleter::clean(const std::string& folder, const std::vector<std::string>& names) try {
+  if (is_behind_mount(placed(folder))) return;
+  const io::File directory = open_folder(cursor_.at(placed(folder)));
+  const std::vector<std::string> present = names_in(directory.get());
+  std::vector<std::string> extra;
+  std::ranges::set_difference(present, names, std::back_inserter(extra));
+
+  // Where case does not count, a restored file may be listed under another spelling.
+  if (!extra.empty() && !io::keeps_names_apart(directory.get())) {
+    std::vector<std::string> unlisted;
+    std::ranges::set_difference(names, present, std::back_inserter(unlisted));
+    std::set<std::string> aliases;
+    for (const std::string& name : unlisted) {
+      if (io::stat_at(directory.get(), name.c_str())) aliases.insert(io::sure_part_of(name));
+    }
+    std::erase_if(
+        extra, [&](const std::string& name) { return aliases.contains(io::sure_part_of(name)); });
+  }
+  remove_all(folder, extra);
+} catch (const io::SystemError& error) {
+  // A dry run has not made the folders.
+  if (options_.dry_run &&
+      (error.code() == ENOENT || error.code() == ENOTDIR || error.code() == ELOOP))
+    return;
+  report_.problem(ProblemKind::not_deleted, folder, error.what());
+}
+
+void Deleter::clear_way_for(const std::string& path) try {
+  const std::string place = placed(path);
+  if (is_behind_mount(format::parent_of(place))) return;
+  const std::optional<io::Stat> status =
+      io::stat_at(cursor_.at(format::parent_of(place)), terminated_name(place));
+  if (status && S_ISDIR(status->st_mode))
+    remove_all(std::string(format::parent_of(path)), {std::string(format::name_of(path))});
+} catch (const io::SystemError& error) {
+  report_.problem(ProblemKind::not_deleted, path, error.what());
+}
+
+void Deleter::remove_all(const std::string& folder, const std::vector<std::string>& names) {
+  if (names.empty()) return;
+  const io::File directory = open_folder(cursor_.at(placed(folder)));
+  const io::Stat before = io::stat(directory.get());
+  const uint64_t deleted_before = deleted_;
+  const bool lends_mode =
+      !options_.dry_run && !io::is_writable(directory.get()) &&
+      io::set_mode(directory.get(), "", (before.st_mode & ALLPERMS) | S_IRWXU) == 0;
+  for (const std::string& name : names) remove_tree(format::join(folder, name));
+  if (lends_mode && io::set_mode(directory.get(), "", before.st_mode & ALLPERMS) < 0)
+    report_.problem(ProblemKind::mode, folder, io::SystemError(errno, "set the mode").what());
+  if (options_.dry_run || deleted_ == deleted_before) return;
+  if (io::set_mtime(directory.get(), "", before.st_mtim) < 0)
+    report_.problem(ProblemKind::mtime, folder, io::SystemError(errno, "set the mtime").what());
+  if (options_.sync) io::sync(directory.get());
+}
+
+std::string_view Deleter::why_kept(const std::string& path, int parent,
+                                   const io::Stat& status) const {
+  const char* const name = terminated_name(path);
+  if (is_mount(parent, name, status)) return "it is a mount";
+  if (S_ISDIR(status.st_mode) && status.st_dev != io::stat(parent).st_dev)
+    return "it is a subvolume or a snapshot";
+  if (S_ISDIR(status.st_mode) &&
+      scope_.is_excluded_folder(format::join(options_.destination, placed(path))))
+    return "pack was told to leave it out";
+  if (S_ISREG(status.st_mode) && (io::id_of(status) == archive_ || is_backup_file(parent, name)))
+    return "it belongs to a backup";
+  return {};
+}
+
+// Without recursion, since a tree can be deeper than the stack.
+void Deleter::remove_tree(const std::string& top) {
+  struct Pending {
+    std::string path;
+    std::optional<uint64_t> kept_before;  // Once a folder's content has had its turn.
+  };
+  uint64_t kept = 0;
+  for (std::vector<Pending> pending{{top}}; !pending.empty();) {
+    const Pending next = std::move(pending.back());
+    pending.pop_back();
+    const std::string place = placed(next.path);
+    const char* const name = terminated_name(place);
+    try {
+      const int parent = cursor_.at(format::parent_of(place));
+      const std::optional<io::Stat> status = io::stat_at(parent, name);
+      if (!status || next.kept_before.value_or(kept) != kept) continue;
+      const bool is_directory = S_ISDIR(status->st_mode);
+      if (!next.kept_before) {
+        const bool may_go = scope_.may_go(next.path, is_directory);
+        const std::string_view why = may_go ? why_kept(next.path, parent, *status) : "";
+        if (!why.empty())
+          report_.problem(ProblemKind::notice, next.path, "it is not deleted: " + std::string(why));
+        if (!may_go || !why.empty()) {
+          ++kept;
+          continue;
+        }
+      }
+      if (is_directory && !next.kept_before) {
+        if (!options_.dry_run && ::geteuid() != 0 && (status->st_mode & S_IRWXU) != S_IRWXU)
+          io::set_mode(parent, name, (status->st_mode & ALLPERMS) | S_IRWXU);
+        const std::vector<std::string> names = names_in(open_folder(cursor_.at(place)).get());
+        pending.push_back({next.path, kept});
+        for (auto child = names.rbegin(); child != names.rend(); ++child)
+          pending.push_back({format::join(next.path, *child)});
+        continue;
+      }
+      if (!options_.dry_run)
+        io::must(io::remove(parent, name, is_directory ? AT_REMOVEDIR : 0), "delete");
+      ++deleted_;
+      visit_(place);
+    } catch (const io::SystemError& error) {
+      ++kept;
+      report_.problem(ProblemKind::not_deleted, next.path, error.cause());
+    }
+  }
+}
+
+}  // namespace harc
