@@ -89,7 +89,8 @@ std::unique_ptr<SegmentCursor> Archive::segments(CheckLevel level, Report& repor
   if (catalog_) return catalog_->segments();
   // A pass over everything needs every base, and should not find out half-way that a key is
   // missing.
-  if (level == CheckLevel::thorough && has_end_ && file_.is_encrypted()) {
+  if (level == CheckLevel::thorough && has_end_ && file_.is_encrypted() &&
+      purpose_ != Purpose::own_bytes) {
     for (uint32_t number = 1; number <= summary_.bases.size(); ++number) {
       if (summary_.needs(summary_.bases[number - 1])) bases_->require_key(number);
     }

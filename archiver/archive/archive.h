@@ -16,7 +16,8 @@ class Archive {
  public:
   // A salvage searches a file that starts and ends like no archive, and goes past invalid pages.
   // Only who needs no more than the index may be given a catalog.
-  enum class Purpose { reading, salvage, index };
+  // A check of its own bytes needs no key for its bases.
+  enum class Purpose { reading, salvage, index, own_bytes };
 
   // Throws if the file is no archive. Damage that is seen at once goes to the report, which for a
   // pipe must outlive the archive.

@@ -95,11 +95,11 @@ void read_back(const ArchiveOutput& output, const Target& target, const EarlierA
   });
   try {
     if (file.is_locked() || !file.final_summary()) refuse("its end cannot be read back");
-    verify(std::make_shared<Archive>(file, base != nullptr ? base->reading() : ReadOptions(),
-                                     findings),
-           threads, findings,
-           base != nullptr && base->catalog() != nullptr ? VerifyScope::own_blocks
-                                                         : VerifyScope::with_bases);
+    const bool has_bases = base != nullptr && base->catalog() == nullptr;
+    verify(std::make_shared<Archive>(
+               file, has_bases ? base->reading() : ReadOptions(), findings,
+               has_bases ? Archive::Purpose::reading : Archive::Purpose::own_bytes),
+           threads, findings, has_bases ? VerifyScope::with_bases : VerifyScope::own_blocks);
   } catch (const Error& error) {
     // Only in an increment can it be an earlier archive that is damaged.
     const bool blames_base = base != nullptr && error.kind() != Error::Kind::failed;

@@ -59,8 +59,8 @@ bool check_own_bytes(const ArchiveFile& file, const ReadOptions& options, Report
     if (outcome_of(problem.kind) >= Outcome::damaged)
       report.problem(problem.kind, problem.path, problem.detail);
   };
-  verify(std::make_shared<Archive>(file, options, damage), choose_threads(options.threads), damage,
-         VerifyScope::own_checksums);
+  verify(std::make_shared<Archive>(file, options, damage, Archive::Purpose::own_bytes),
+         choose_threads(options.threads), damage, VerifyScope::own_checksums);
   return true;
 }
 

@@ -4,6 +4,7 @@ CTest sets HARC to the program, and PYTHONPATH to tests/second_reader.
 """
 
 import base64
+import hashlib
 import json
 import os
 import pathlib
@@ -13,6 +14,9 @@ import tempfile
 import unittest
 
 import trees
+from archive import Archive
+from catalog import Catalog
+from content import Content
 from manifest import read_manifest
 from pages import PRESENT
 
@@ -95,6 +99,22 @@ class Case(unittest.TestCase):
                          [(entry["path"], entry["status"]) for entry in entries
                           if entry["status"] != "ok"])
         return entries
+
+    def assert_describes(self, catalog_path, archive_path):
+        catalog, archive = Catalog(catalog_path.read_bytes()), Archive(archive_path.read_bytes())
+        content = Content(archive, [archive_path.parent])
+        self.assertEqual((catalog.summary, catalog.origin, catalog.entries, catalog.archive_size),
+                         (archive.summary, archive.origin, archive.entries, len(archive.data)))
+        for described, entry in zip(catalog.entries, archive.entries):
+            for copy, extent in zip(described.extents, entry.extents):
+                if not extent.block:
+                    continue
+                self.assertTrue(extent.place == "base" or copy.blocks_start == extent.blocks_start)
+                piece = content.read(extent)
+                kept = b"".join(piece[at:at + size] for at, size, gap in extent.parts() if not gap)
+                for length, digest in copy.chunks:
+                    self.assertEqual(hashlib.sha256(kept[:length]).digest(), digest)
+                    kept = kept[length:]
 
 
 def main():

@@ -7,6 +7,7 @@ import harness
 import trees
 from harness import ARCHIVE_ONLY, FROZEN, without
 from manifest import read_manifest
+from parity import check_parity
 from records import HEADER_SIZE, read_records
 from values import MIB, Cursor, Refusal, checksum, forms, hash128
 
@@ -112,6 +113,35 @@ class SecondReader(harness.Case):
         (self.folder / "1.harc").unlink()
         self.assert_both_refuse(third)
         self.assert_holds_tree(whole)
+
+    def test_agrees_on_pieces_in_parts(self):
+        text = trees.prose(60000)
+        trees.write(self.tree, {"0first": trees.noise(3000), "text": text})
+        base = self.pack("1.harc")
+        (self.tree / "0first").unlink()
+        trees.write(self.tree, {"text": text[:20000] + b"inserted" + text[21000:]})
+        self.assert_holds_tree(self.pack("2.harc", "--since", "1.harc"), "extent here in parts")
+        third = self.pack("3.harc", "--since", "2.harc")
+        self.assert_holds_tree(third, "extent base in parts")
+        data = base.read_bytes()
+        self.salvage(base, flipped(data, data.index(trees.noise(3000)[:50])), status=3)
+        self.assert_holds_tree(third, "block found by its key")
+
+    def test_agrees_on_a_catalog(self):
+        trees.write(self.tree, {**trees.small_files(), **trees.large_file()})
+        archive = self.pack("a.harc", "--catalog", "packed")
+        self.harc("catalog", archive, "made")
+        for name in ("packed", "made"):
+            self.assert_describes(self.folder / name, archive)
+
+    def test_agrees_on_parity(self):
+        for size, percent in ((10, "5"), (MIB // 2, "0.1"), (3 * MIB, "5"), (9 * MIB, "2"),
+                              (MIB // 8, "100")):
+            trees.write(self.tree, {"file": random.Random(size).randbytes(size)})
+            archive = self.pack("a.harc", "--parity", percent)
+            parity = (self.folder / "a.harc.parity").read_bytes()
+            check_parity(archive.read_bytes(), parity)
+            self.assertRaises(Refusal, check_parity, flipped(archive.read_bytes(), 300), parity)
 
     def test_agrees_on_what_salvage_saved_and_lost(self):
         trees.write(self.tree, trees.small_files())

@@ -70,6 +70,8 @@ std::vector<format::Page> sample_pages() {
                      {.path = "e/pipe", .type = EntryType::fifo, .status = format::Status::changed},
                      {.path = "e/twin", .leader = "d/a", .size = 90}}};
   last.rows[0].extents[0].gaps.set(0);
+  last.rows.push_back({.path = "e/update", .size = 90, .extents = data(90, {1, 500, 20})});
+  last.rows.back().extents[0].parts = {{{{1, 300, 99}, 90, 1}}, {{1, 5, 80}, {0, 0, 10}}};
   return {first, large, last};
 }
 
@@ -104,6 +106,8 @@ class Seeds {
     for (const format::Page& page : sample_pages()) {
       format::encode_page(page, bytes);
       add("format", byte_of(Part::page) + text_of(bytes));
+      add("catalog", text_of(bytes) + std::string(kSeparator) + std::string(3, '\0'));
+      add("parity", text_of(bytes) + std::string(kSeparator) + "edits");
       steps += step(Step::page) + text_of(bytes);
     }
     for (int options = 0; options < 128; options += 5) add("archive", byte_of(options) + steps);

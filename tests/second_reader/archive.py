@@ -8,7 +8,7 @@ from records import HEADER_SIZE, read_parcel, read_records
 from summary import check_start_agrees, read_origin, read_summary
 from values import MIB, Cursor, forms, require
 
-ORDER = (r"start (unknown )*origin (segment |unknown )*index (leaf |branch |unknown )*"
+ORDER = (r"start (unknown )*origin (segment |unknown |parts )*index (leaf |branch |unknown )*"
          r"summary end ")
 
 
@@ -22,7 +22,8 @@ class Archive:
                 "the records are out of order")
         start, *_, summary, end = self.records
         self.summary = read_summary(read_parcel(summary.body))
-        check_start_agrees(read_summary(read_parcel(start.body)), self.summary)
+        self.start = read_summary(read_parcel(start.body))
+        check_start_agrees(self.start, self.summary)
         require(self.summary.identity == start.identity, "the summary has another identity")
         require(end.argument == summary.offset and not end.body, "the end record is wrong")
         for record in self.all_of("unknown"):
@@ -38,6 +39,15 @@ class Archive:
         require(index.argument == len(self.segments), "the index record miscounts the segments")
         require(self.summary.offsets == [index.offset, self.check_index()], "wrong offsets")
         self.check_totals()
+        self.check_feature()
+
+    def check_feature(self):
+        named_at = [0] * self.start.has_parts + [record.offset for record in self.all_of("parts")]
+        forms["parts record"] += len(self.all_of("parts"))
+        for segment, page in zip(self.segments, self.pages):
+            if any(extent.recipe for extent in page.extents):
+                require(self.summary.has_parts and named_at and named_at[0] < segment.offset,
+                        "parts come before their feature is named")
 
     def all_of(self, type_):
         return [record for record in self.records if record.type == type_]
@@ -86,9 +96,10 @@ class Archive:
         counts = [0] * len(self.summary.bases)
         for page in self.pages:
             for extent in page.extents:
-                if extent.place == "base":
-                    require(extent.block.base <= len(counts), "an extent names an unknown base")
-                    counts[extent.block.base - 1] += 1
+                own = [extent.block] * (extent.place == "base")
+                for block in own + [block for block, _ in extent.borrowed]:
+                    require(block.base <= len(counts), "an extent names an unknown base")
+                    counts[block.base - 1] += 1
         require(self.summary.counts == counts, f"the bases' counts should be {counts}")
 
 

@@ -13,12 +13,18 @@ from values import MIB, ZERO_HASH, Damaged, Refusal, forms, hash128, intact, u64
 read_block_once = functools.lru_cache(maxsize=4)(read_block)
 
 
+def read_original(data, blocks_start, block, key):
+    offset, seed = blocks_start + block.offset, 0 if block.shared else unsigned(key)
+    return read_block_once(data[offset:offset + block.stored_size], block.size, seed, "data")
+
+
 def read_piece(data, blocks_start, extent):
-    block = extent.block
-    offset = blocks_start + block.offset
-    seed = 0 if block.shared else unsigned(extent.hash[:8])
-    kept = read_block_once(data[offset:offset + block.stored_size], block.size, seed, "data")
-    piece, at = bytearray(), extent.position
+    original = read_original(data, blocks_start, extent.block, extent.hash[:8])
+    return checked_piece(original[extent.position:], extent)
+
+
+def checked_piece(kept, extent):
+    piece, at = bytearray(), 0
     for _, size, is_hole in extent.parts():
         piece += bytes(size) if is_hole else kept[at:at + size]
         at += 0 if is_hole else size
@@ -42,13 +48,33 @@ class Base:
         self.salvaged = read_summary(read_parcel(read_record(data, 0).body)).salvaged
 
     @functools.cached_property
+    def own_extents(self):
+        return [extent for page in Archive(self.data).pages for extent in page.extents
+                if extent.place == "here"]
+
+    @functools.cached_property
     def by_hash(self):
         pieces = collections.defaultdict(list)
-        for page in Archive(self.data).pages:
-            for extent in page.extents:
-                if extent.place == "here":
-                    pieces[extent.hash, extent.length].append(extent)
+        for extent in self.own_extents:
+            if not extent.recipe:
+                pieces[extent.hash, extent.length].append(extent)
         return pieces
+
+    def read_block(self, block, key):
+        """For a piece in parts."""
+        if not self.salvaged:
+            with contextlib.suppress(Damaged):
+                return read_original(self.data, 0, block, key)
+        forms["block found by its key"] += 1
+        alike = [own for own in self.own_extents if own.hash[:8] == key
+                 and (own.block.stored_size, own.block.shared) == (block.stored_size, block.shared)]
+        unmoved = [own for own in alike if own.blocks_start + own.block.offset == block.offset]
+        sound = set()
+        for own in unmoved or alike:
+            with contextlib.suppress(Damaged):
+                sound.add(read_original(self.data, own.blocks_start, own.block, key))
+        intact(len(sound) == 1, "a base lacks a block, or has several with its key")
+        return sound.pop()
 
     def read(self, extent):
         if not self.salvaged:
@@ -88,7 +114,18 @@ class Content:
                       for (identity, _), count in zip(summary.bases, summary.counts)]
         forms["several bases"] += sum(base is not None for base in self.bases) > 1
 
+    def read_parts(self, extent):
+        block, key = extent.block, extent.hash[:8]
+        own = (read_original(self.data, extent.blocks_start, block, key) if extent.place == "here"
+               else self.bases[block.base - 1].read_block(block, key))
+        originals = [own[extent.position:]] + [self.bases[block.base - 1].read_block(block, key)
+                                               for block, key in extent.borrowed]
+        return checked_piece(b"".join(originals[number][offset:offset + length]
+                                      for number, offset, length in extent.recipe), extent)
+
     def read(self, extent):
+        if extent.recipe:
+            return self.read_parts(extent)
         if extent.place == "here":
             return read_piece(self.data, extent.blocks_start, extent)
         return self.bases[extent.block.base - 1].read(extent)

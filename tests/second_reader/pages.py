@@ -32,6 +32,13 @@ class Extent:
     block: Block = None
     position: int = 0
     hash: bytes = None
+    borrowed: list = dataclasses.field(default_factory=list)  # blocks in bases, with their keys
+    recipe: list = dataclasses.field(default_factory=list)  # block number, offset and length
+
+    def own_size(self):
+        if not self.recipe:
+            return self.kept_size()
+        return sum(length for number, _, length in self.recipe if number == 0)
 
     def parts(self):
         """Returns the offset in the piece, the size and "is a hole" of each 4,096 bytes."""
@@ -74,6 +81,29 @@ def read_attributes(cursor):
     return dict(pairs)
 
 
+def read_parts(cursor, extent):
+    for _ in range(cursor.number(1, 128)):
+        base, offset = cursor.number(1, 65535), cursor.number(0, MAX_SIZE)
+        stored_size = cursor.number(10, 1048593)
+        size, shared = divmod(cursor.number(2, 2 * MIB + 1), 2)
+        extent.borrowed.append((Block(base, offset, stored_size, size, bool(shared)),
+                                cursor.take(8)))
+    blocks = [block for block, _ in extent.borrowed]
+    require(max(sum(block.size for block in blocks), sum(block.stored_size for block in blocks))
+            <= 8 * MIB, "a piece draws on too much")
+    left = extent.kept_size()
+    sizes, ends = [left, *(block.size for block in blocks)], [0] * (len(blocks) + 1)
+    while left:
+        require(len(extent.recipe) < 2048, "a piece has too many parts")
+        number, length = cursor.number(0, len(blocks)), cursor.number(1, left)
+        offset = cursor.step(ends[number]) if number else ends[0]
+        ends[number] = offset + length
+        require(ends[number] <= sizes[number], "a part runs past its block")
+        extent.recipe.append((number, offset, length))
+        left -= length
+    require(all(ends), "a piece names a block that it does not use")
+
+
 class Page:
     def __init__(self, content):
         cursor = self.cursor = Cursor(content)
@@ -87,6 +117,7 @@ class Page:
         self.groups = read_names(cursor)
         self.rows = [self.read_row() for _ in range(cursor.number(1, 4096))]
         require(sum(len(row.attributes) for row in self.rows) <= 65536, "too many attributes")
+        require(sum(len(extent.recipe) for extent in self.extents) <= 2**17, "too many parts")
         for extent in self.extents:
             if extent.block:
                 extent.hash = cursor.take(16)
@@ -157,26 +188,31 @@ class Page:
     def read_extent(self, start, left):
         require(len(self.extents) < 16384, "a page has too many extents")
         tag = self.cursor.fixed(1)
-        require(tag < 2 or tag in (2, 3, 6, 7, 10, 11, 14, 15, 26, 27, 30, 31), "a bad extent tag")
+        require(tag < 2 or tag & ~33 in (2, 6, 10, 14, 26, 30), "a bad extent tag")
         place = PLACES[tag & 3]
         if tag < 2:
             pieces = self.cursor.number(1, (left + MIB - 1) // MIB)
             extent = Extent(place, start, min(left, pieces * MIB))
         else:
             extent = Extent(place, start, min(left, MIB))
-            self.read_data_fields(extent, has_gaps=tag & 4, shared=bool(tag & 8), same=tag & 16)
+            self.read_data_fields(extent, has_gaps=tag & 4, shared=bool(tag & 8), same=tag & 16,
+                                  has_parts=tag & 32)
+            forms[f"extent {place} in parts"] += bool(tag & 32)
         forms[", ".join([f"extent {place}"] + [
             name for bit, name in ((4, "gaps"), (8, "shared"), (16, "same")) if tag & bit])] += 1
         self.extents.append(extent)
         return extent
 
-    def read_data_fields(self, extent, has_gaps, shared, same):
+    def read_data_fields(self, extent, has_gaps, shared, same, has_parts):
         cursor, state = self.cursor, self.places[extent.place]
         if has_gaps:
             extent.gaps = cursor.fixed(32)
             require(extent.gaps >> len(extent.parts()) == 0, "a gap lies past its piece")
         kept = extent.kept_size()
         require(kept > 0, "a piece is all gaps")
+        if has_parts:
+            read_parts(cursor, extent)
+            kept = extent.own_size()
         if same:
             require(state.shared, "no shared block came before")
             extent.block = state.shared

@@ -11,6 +11,7 @@ from values import MIB, Cursor, Damaged, Invalid, checksum, forms, intact, requi
 MARKER = bytes.fromhex("89 48 41 52 43 0D 0A 1A")
 HEADER_SIZE = 56
 TYPES = dict(enumerate("start origin segment index leaf branch summary end".split(), 1))
+TYPES[9] = "parts"
 
 _zstd = ctypes.CDLL("libzstd.so.1")
 _zstd.ZSTD_decompress.argtypes = [ctypes.c_char_p, ctypes.c_size_t] * 2

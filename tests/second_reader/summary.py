@@ -2,7 +2,7 @@
 
 import types
 
-from values import Cursor, Invalid, forms, require
+from values import Cursor, forms, require
 
 
 def read_fields(content):
@@ -15,7 +15,7 @@ def read_summary(content):
     summary = types.SimpleNamespace(
         identity=bytes(16), algorithm=None, writer=b"", time=None, series=bytes(16), label=b"",
         bases=[], counts=[], salvaged=False, unnamed_losses=False, totals=None, offsets=None,
-        sound_stamps=False, stops=None)
+        sound_stamps=False, stops=None, has_parts=False)
     for tag, value in read_fields(content):
         cursor = Cursor(value)
         if tag == 1:
@@ -23,7 +23,8 @@ def read_summary(content):
         elif tag == 2:
             summary.algorithm = value
         elif tag == 3:
-            raise Invalid(f"the archive requires the feature {value!r}")
+            require(value == b"parts", f"the archive requires the feature {value!r}")
+            summary.has_parts = True
         elif tag == 4:
             summary.writer = value
         elif tag == 5:
@@ -55,7 +56,8 @@ def read_summary(content):
 
 def check_start_agrees(start, summary):
     expected = dict(vars(summary), totals=None, offsets=None, counts=[0] * len(summary.bases),
-                    unnamed_losses=start.unnamed_losses, stops=start.stops)
+                    unnamed_losses=start.unnamed_losses, stops=start.stops,
+                    has_parts=start.has_parts and summary.has_parts)
     require(vars(start) == expected, "the start record and the summary disagree")
 
 

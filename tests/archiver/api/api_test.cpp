@@ -2,7 +2,9 @@
 #include <gtest/gtest.h>
 
 #include "harc/archive.h"
+#include "harc/backup.h"
 #include "harc/huffman.h"
+#include "tests/support/process.h"
 #include "tests/support/temp_folder.h"
 
 namespace harc {
@@ -30,6 +32,30 @@ class Api : public testing::Test {
   TempFolder folder;
   Result packed;
 };
+
+TEST_F(Api, EncryptsProtectsAndBuildsOnACatalog) {
+  const std::string key = test::run_harc(folder, {"keygen", "-q", "key"}).out;
+  const BackupSettings backup{.recipients = {key.substr(0, key.size() - 1)},
+                              .parity_percent = 5,
+                              .catalog = folder / "catalog"};
+  pack({folder / "tree"}, folder / "1.harc", {.verify = true}, backup);
+  folder.write("tree/a", "changed");
+  pack({folder / "tree"}, folder / "2.harc", {.since = backup.catalog}, backup);
+  EXPECT_THAT([&] { Archive(folder / "2.harc"); }, fails_as(Failure::Kind::failed));
+
+  const std::string sound = folder.read("1.harc");
+  folder.write("1.harc", sound.substr(0, 500));
+  const Backup second(folder / "2.harc", {.identity_files = {folder / "key"}});
+  EXPECT_EQ(second.read("tree/a") + second.read("tree/skip.tmp"), "changedsecond");
+  EXPECT_THAT([&] { second.verify(); }, fails_as(Failure::Kind::damaged));
+  EXPECT_THAT([&] { repair(folder / "1.harc", true); }, fails_as(Failure::Kind::damaged));
+  repair(folder / "1.harc");
+  EXPECT_EQ(folder.read("1.harc"), sound);
+
+  EXPECT_EQ(second.write_catalog(folder / "again").entries, 3);
+  protect(folder / "a.harc");
+  EXPECT_TRUE(folder.exists("a.harc.parity"));
+}
 
 TEST_F(Api, PacksListsReadsAndUnpacks) {
   EXPECT_EQ(packed.entries, 2);

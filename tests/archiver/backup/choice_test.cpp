@@ -146,11 +146,11 @@ TEST_F(Stream, ADryRunRunsNoCommandAndANameCannotCollide) {
   EXPECT_EQ(shell("harc pack --stdin-name ../a b/1").status, 2);
 }
 
-TEST_F(Stream, AnIncrementStoresOnlyTheChangedBlocksOfADump) {
+TEST_F(Stream, AnIncrementStoresOnlyTheChangedBytesOfADump) {
   folder.write("dump", noise(1, 3 * kMebibyte));
   must("harc pack --stdin-name dump b/1 <dump");
   rot_middle("dump");
-  EXPECT_NEAR(packed("payload_bytes", "--since b/1 --stdin-name dump b/2 <dump"), kMebibyte, 100);
+  EXPECT_LT(packed("payload_bytes", "--since b/1 --stdin-name dump b/2 <dump"), 100);
   must("harc cat b/2 dump | cmp - dump");
 }
 

@@ -34,10 +34,10 @@ TEST_F(Increment, ReadsNothingOfAnyTreeThatIsUnchanged) {
   }
 }
 
-TEST_F(Increment, StoresOnlyTheChangedBlocksOfALargeFile) {
+TEST_F(Increment, StoresOnlyTheChangedBytesOfALargeFile) {
   must("harc pack src b/1");
   rot("src/dir/large", kMebibyte + 1);
-  EXPECT_NEAR(packed("payload_bytes", "--since b/1 src b/2"), kMebibyte, 100);
+  EXPECT_LT(packed("payload_bytes", "--since b/1 src b/2"), 100);
   must("echo more >>src/dir/large");
   EXPECT_LT(packed("payload_bytes", "--since b/2 src b/3"), 100);
   EXPECT_EQ(restore_faults("b/3"), "");

@@ -81,11 +81,23 @@ class Editor {
     ::utimensat(AT_FDCWD, path.c_str(), times.data(), 0);
   }
 
+  void move_content(const fs::path& path, size_t size) {
+    std::string bytes(size, '\0');
+    std::ifstream(path).read(bytes.data(), static_cast<std::streamsize>(size));
+    for (int edits = 0; edits < 3; ++edits)
+      bytes.replace(below(bytes.size() + 1), below(200), prose(random_(), below(200)));
+    std::ofstream(path) << bytes;
+  }
+
   void edit_file(const fs::path& path, const fs::path& place) {
     const size_t size = fs::file_size(path);
     const fs::file_time_type mtime = fs::last_write_time(path);
     std::error_code taken;
-    switch (below(6)) {
+    switch (below(8)) {
+      case 6:
+      case 7:
+        move_content(path, size);
+        break;
       case 0:
         std::ofstream(path, std::ios::app) << prose(random_(), below(3000));
         break;
@@ -117,7 +129,12 @@ int night_count() {
   return asked != nullptr ? std::stoi(asked) : 18;
 }
 
-TEST_F(Simulation, EveryKeptNightRestoresExactly) {
+// With the parameter, the nights are encrypted and made from a catalog.
+class Nights : public BackupTest, public testing::WithParamInterface<bool> {};
+
+TEST_P(Nights, EveryKeptOneRestoresExactly) {
+  must("harc keygen -q key >pub");
+  const std::string keys = GetParam() ? "-R pub --state-dir state" : "";
   const int nights = night_count();
   const uint64_t seed = test_seed(5);
   SCOPED_TRACE(fmt::format("seed {}", seed));
@@ -126,19 +143,21 @@ TEST_F(Simulation, EveryKeptNightRestoresExactly) {
   size_t kept = 0;
   for (int night = 1; night <= nights; ++night) {
     for (int edits = 0; edits < 15; ++edits) editor.edit();
-    ASSERT_THAT(shell(fmt::format("HARC=harc '{}' --no-sync --accept-shrink {} --keep-daily 4 "
+    ASSERT_THAT(shell(fmt::format("HARC=harc '{}' --no-sync --accept-shrink {} {} --keep-daily 4 "
                                   "--keep-weekly 2 --keep-monthly 12 --time $(date -d "
                                   "'2000-01-20 + {} days' +%F) src b",
-                                  source_path("scripts/harc-nightly"),
+                                  source_path("scripts/harc-nightly"), keys,
                                   night % 3 == 0 ? "--solid" : "", night)),
                 prints(""));
     std::set<std::string> archives;
-    for (const fs::path& path : fs::directory_iterator(folder / "b")) archives.insert(path);
+    for (const fs::path& path : fs::directory_iterator(folder / "b")) {
+      if (path.extension() == ".harc") archives.insert(path);
+    }
     ASSERT_TRUE(expected.emplace(*archives.rbegin(), snapshot(folder / "src")).second);
-    ASSERT_EQ(restore_faults(*archives.rbegin()), "") << "night " << night;
+    ASSERT_EQ(restore_faults("-i key " + *archives.rbegin()), "") << "night " << night;
     if (night % 12 != 0 && night != nights) continue;
     for (const std::string& archive : archives)
-      ASSERT_EQ(restore_faults(archive, expected.at(archive)), "")
+      ASSERT_EQ(restore_faults("-i key " + archive, expected.at(archive)), "")
           << archive << ", night " << night;
     for (auto recent = std::prev(expected.end(), std::min(night, 4)); recent != expected.end();
          ++recent)
@@ -147,6 +166,9 @@ TEST_F(Simulation, EveryKeptNightRestoresExactly) {
   }
   EXPECT_LT(kept, nights) << "nothing was pruned";
 }
+
+INSTANTIATE_TEST_SUITE_P(Simulation, Nights, testing::Bool(),
+                         [](const auto& test) { return test.param ? "encrypted" : "plain"; });
 
 TEST_F(Simulation, EveryNightIsExactWhereInodeNumbersSizesAndTimesProveNothing) {
   const uint64_t seed = test_seed(6);

@@ -111,8 +111,8 @@ TEST(FormatRecord, RefusesWhatItCannotHonour) {
   const auto needs_newer = throws(Error::Kind::failed, "needs a newer harc");
   EXPECT_THAT(loading(spelled_header(2, 1, 0, 5)), needs_newer);
   EXPECT_THAT(loading(spelled_header(1, 1, 2, 5)), needs_newer);
-  EXPECT_THAT(loading(spelled_header(1, 9, 0, 5)), needs_newer);
-  EXPECT_TRUE(load_header(as_bytes(spelled_header(1, 9, 1, 5))));
+  EXPECT_THAT(loading(spelled_header(1, 10, 0, 5)), needs_newer);
+  EXPECT_TRUE(load_header(as_bytes(spelled_header(1, 10, 1, 5))));
   EXPECT_THAT(loading(spelled_header(1, 1, 0, kMaxBodyBytes + 1)), is_invalid("16 MiB"));
   EXPECT_THAT(loading(spelled_header(1, 1, 0, 5, uint64_t{1} << 63)), is_invalid("offset"));
   EXPECT_THAT(loading(spelled_header(1, 3, 0, 5, 0, 6)), is_invalid("larger than its segment"));

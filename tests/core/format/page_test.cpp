@@ -1,7 +1,6 @@
 // Pages spelled out by hand: one that uses every field, and one for each rule that a page can
 // break.
 #include "core/format/page.h"
-
 #include "tests/core/format/spelling.h"
 
 namespace harc::format {
@@ -152,7 +151,7 @@ TEST(FormatPage, IsRefusedForEachBrokenRule) {
       {page_of({row(kStart, "a", number(1) + number(INT64_MAX))}), "file's size"},
       {file_of_ten_bytes(octets({0, 0})), "extent is empty"},
       {file_of_ten_bytes(octets({0, 2})), "length of a hole"},
-      {file_of_ten_bytes(octets({32 + 2, 20})), "unknown tag"},
+      {file_of_ten_bytes(octets({64 + 2, 20})), "unknown tag"},
       {file_of_ten_bytes(octets({8, 20})), "unknown tag"},
       {file_of_ten_bytes(octets({16 + 8 + 2, 0})), "no block"},
       {file_of_ten_bytes(octets({2, 9})), "block is empty"},
