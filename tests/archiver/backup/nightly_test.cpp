@@ -169,9 +169,8 @@ class Recipe : public BackupTest {
   // The examples under a heading.
   Outcome follow(const std::string& heading) const {
     return shell(
-        "export PATH=$PWD/bin:$PATH HOME=$PWD RCLONE_CONFIG_REMOTE_TYPE=local\n"
-        "sed -n '/^## " +
-        heading + "/,/^## /p' '" + source_path("docs/recipes.md") +
+        "export PATH=$PWD/bin:$PATH HOME=$PWD RCLONE_CONFIG_REMOTE_TYPE=local RCLONE_RETRIES=1\n"
+        "sed -n '/^#* " + heading + "/,/^##/p' '" + source_path("docs/recipes.md") +
         "' | sed -n '/^```sh/,/^```$/{/^```/!p}' >recipe; bash -e recipe");
   }
 
@@ -184,6 +183,17 @@ class Recipe : public BackupTest {
     must("cmp before backups/photos.harc");
   }
 
+  void expect_increments_that_skip_a_failed_upload(const std::string& heading) const {
+    folder.write("photos/large", noise(1, kMebibyte));
+    EXPECT_EQ(follow(heading).status, 0);
+    must("echo more >>photos/large; cp photos.catalog before; mv backups away; touch backups");
+    EXPECT_NE(follow(heading).status, 0);
+    must("cmp before photos.catalog; rm backups; mv away backups");
+    EXPECT_EQ(follow(heading).status, 0);
+    must("last=$(ls backups/*.harc | tail -1); (($(stat -c %s $last) < 200000)); harc unpack $last restored");
+    EXPECT_EQ(differences(folder / "photos", folder / "restored/photos"), "") << "seed " << seed;
+  }
+
   const uint64_t seed = test_seed(4);
 };
 
@@ -194,6 +204,15 @@ TEST_F(Recipe, OverSsh) {
 TEST_F(Recipe, ThroughRclone) {
   if (shell("type rclone").status != 0) GTEST_SKIP() << "needs rclone";
   expect_round_trip_and_no_harm_from_a_failure("To object storage");
+}
+
+TEST_F(Recipe, IncrementsOverSsh) {
+  expect_increments_that_skip_a_failed_upload("With ssh");
+}
+
+TEST_F(Recipe, IncrementsThroughRclone) {
+  if (shell("type rclone").status != 0) GTEST_SKIP() << "needs rclone";
+  expect_increments_that_skip_a_failed_upload("With rclone");
 }
 
 TEST_F(Recipe, ShardsRestoreSideBySide) {

@@ -106,7 +106,8 @@ TEST_F(Encrypted, AnyDoubtAboutTheBaseLeadsToAFullBackup) {
         "rm $(ls b/*full.harc | tail -1)",
         "dd if=/dev/zero of=$(ls b/*full.harc | tail -1) bs=500k seek=1 count=1 conv=notrunc"}) {
     must("cp src/state/*.catalog old");
-    EXPECT_THAT(next(), prints("")) << harm;
+    EXPECT_EQ(next().status, 0);
+ EXPECT_THAT(kinds(), testing::EndsWith("incr\n")) << harm;
     must(harm);
     EXPECT_THAT(next(), fails_with(0, "this is a full backup")) << harm;
     EXPECT_THAT(kinds(), testing::EndsWith("full\n")) << harm;

@@ -83,7 +83,7 @@ TEST_F(Tar, EveryDialectGivesWhatTarItselfRestores) {
                    {.path = "d/holes", .islands = {{2 * kMiB, "x"}}}});
   for (const char* writer :
        {"tar -H v7", "tar -H ustar", "tar -H oldgnu -S", "tar -H gnu -S -V label",
-        "tar -H pax -S --sparse-version=0.0", "tar -g /dev/null", "bsdtar --format=v7tar",
+        "tar -H pax -S --sparse-version=0.0", "tar -g snapshot", "bsdtar --format=v7tar",
         "bsdtar --format=ustar -j", "bsdtar --format=gnutar --zstd", "bsdtar -z"}) {
     must(
         fmt::format("rm -rf out theirs; mkdir theirs; {} -cf a.tar -C src d && bsdtar -xpf a.tar "

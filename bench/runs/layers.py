@@ -1,0 +1,135 @@
+"""Times parity, encryption, mounts and tar conversion beside their peers, and checks each result."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from peers import median_file
+from timing import common_options, peak_mebibytes, print_table, quoted, require_same, seconds, shell
+
+Rows = Iterator[list[str]]
+
+
+class Scenarios:
+    """Each works in an empty current directory, and yields rows of a label and a figure."""
+
+    def __init__(self, tree: Path, runs: int, big: float) -> None:
+        self.tree = tree
+        self.runs = runs
+        self.big = big
+        self.source = f"-C {quoted(tree.parent)} {quoted(tree.name)}"
+        self.threads = len(os.sched_getaffinity(0))
+
+    def times(self, ours: str, theirs: str, before: str, runs: int = 0) -> tuple[float, float]:
+        """The two take turns, each after `before`. What ours wrote last stays."""
+        samples: list[list[float]] = [[], []]
+        for _ in range(runs or self.runs):
+            for command, taken in zip((theirs, ours), samples):
+                shell(before)
+                taken.append(seconds(command))
+        return median(samples[1]), median(samples[0])
+
+    def cost(self, ours: str, theirs: str, before: str = "rm -rf new new.* out") -> str:
+        our_time, their_time = self.times(ours, theirs, before)
+        return f"{our_time / their_time:.2f}× the time ({our_time:.2f} s, {their_time:.2f} s)"
+
+    def speed(self, ours: str, theirs: str, before: str = "rm -rf new new.* out") -> str:
+        our_time, their_time = self.times(ours, theirs, before)
+        return f"{their_time / our_time:.2f}× as fast ({our_time:.2f} s, {their_time:.2f} s)"
+
+    def require_tree(self, folder: str) -> None:
+        require_same(self.tree, Path(folder) / self.tree.name)
+
+    def parity(self) -> Rows:
+        yield ["`pack --parity 5` against `pack`",
+               self.cost(f"harc pack --parity 5 {self.source} new", f"harc pack {self.source} new")]
+        yield ["That parity", f"{os.path.getsize('new.parity') / os.path.getsize('new'):.2%}"]
+        shell("mv new sound; mv new.parity packed; cp sound a")
+        par2 = f"par2 create -qq -t{self.threads} -r5 -n1"
+        yield ["`protect` against `par2 create`",
+               self.speed("harc protect a", f"{par2} a.par2 a", "rm -f a.*")]
+        shell(f"cmp a.parity packed; {par2} a.par2 a")
+        harm = "rm -f a.1; dd if=/dev/urandom of=a bs=1M count=8 seek=9 conv=notrunc"
+        yield ["`repair` of 8 MiB against `par2 repair`",
+               self.speed("harc repair a", f"par2 repair -qq -t{self.threads} a.par2", harm)]
+        shell("cmp a sound")
+
+    def big_parity(self) -> Rows:
+        size = int(self.big * 1e9)
+        packing = peak_mebibytes([f"harc pack --parity 5 --stdin-name file a "
+                                  f"< <(head -c {size} /dev/zero) --codec store"])
+        protecting = peak_mebibytes(["harc protect a"])
+        before = shell("cksum a")
+        shell("for at in $(seq 5 1000 $(($(stat -c %s a) / 2**20 - 40))); do "
+              "dd if=/dev/urandom of=a bs=1M count=40 seek=$at conv=notrunc; done")
+        repairing = peak_mebibytes(["harc repair a"])
+        if shell("cksum a") != before:
+            raise SystemExit("the archive was not repaired")
+        yield [f"Memory for {self.big:g} GB: pack / protect / repair of 40 MiB in each 1,000",
+               f"{packing:.0f} / {protecting:.0f} / {repairing:.0f} MiB"]
+
+    def encryption(self) -> Rows:
+        shell(f"harc keygen key >pub; harc pack {self.source} plain")
+        pack = f"harc pack -R pub {self.source} new"
+        pipe = f"tar cf - {self.source} | zstd -1 -T{self.threads} | age -R pub >new"
+        yield ["`pack -R` against `pack`", self.cost(pack, f"harc pack {self.source} new")]
+        yield ["`pack -R` against `tar \\| zstd -1 \\| age`", self.speed(pack, pipe)]
+        shell("mv new sealed")
+        yield ["`unpack -i` against `unpack`",
+               self.cost("harc unpack -i key sealed out", "harc unpack plain out")]
+        self.require_tree("out")
+        member = quoted(median_file(self.tree).relative_to(self.tree.parent))
+        sealed, plain = self.times(f"harc cat -i key sealed {member}", f"harc cat plain {member}",
+                                   ":", runs=101)
+        shell(f"harc cat -i key sealed {member} | cmp - out/{member}")
+        yield ["One file out, encrypted and not", f"{sealed * 1e3:.1f} and {plain * 1e3:.1f} ms"]
+
+    def mount(self) -> Rows:
+        shell(f"mkdir m; harc pack {self.source} a; mksquashfs {quoted(self.tree)} squashed "
+              "-keep-as-directory -comp zstd -Xcompression-level 3 -quiet -no-progress")
+        read = "find m -type f -exec cat {} + | wc -c; umount m"
+        try:
+            yield ["Reading all through `harc mount` against `squashfuse`",
+                   self.speed(f"harc mount a m; {read}", f"squashfuse squashed m; {read}")]
+            shell("harc mount a m")
+            self.require_tree("m")
+        finally:
+            shell("! mountpoint -q m || umount m")
+
+    def tar(self) -> Rows:
+        shell(f"harc pack {self.source} a; tar --format=pax --pax-option delete=atime,delete=ctime "
+              f"-cf plain.tar {self.source}; zstd -1 plain.tar")
+        yield ["`export` against `zstd -d`, into a pipe",
+               self.speed("harc export a - | wc -c", "zstd -dc plain.tar.zst | wc -c")]
+        yield ["The same into a file", self.speed("harc export a new", "zstd -d plain.tar.zst -o new")]
+        shell("mkdir out; tar xf new -C out")
+        self.require_tree("out")
+        yield ["`import` from a pipe against `zstd -1`",
+               self.speed("cat plain.tar | harc import - new",
+                          f"cat plain.tar | zstd -1 -T{self.threads} >new")]
+        shell("harc unpack new out")
+        self.require_tree("out")
+        yield ["Memory for that", f"{peak_mebibytes(['harc import - new <plain.tar']):.0f} MiB"]
+
+
+def main() -> None:
+    parser = common_options(__doc__)
+    parser.add_argument("--big", type=float, default=2, help="GB for big_parity (default: 2)")
+    options = parser.parse_args()
+    run = Scenarios(options.tree, options.runs, options.big)
+    parent = os.path.abspath(options.work)
+    rows = [["What", "Result"]]
+    for scenario in (run.parity, run.big_parity, run.encryption, run.mount, run.tar):
+        if re.search(options.only, scenario.__name__):
+            with tempfile.TemporaryDirectory(dir=parent) as work:
+                os.chdir(work)
+                rows += scenario()
+                os.chdir(parent)
+    print_table(rows)
+
+
+if __name__ == "__main__":
+    main()
