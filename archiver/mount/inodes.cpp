@@ -39,7 +39,7 @@ uint64_t Inodes::of_row(ArchiveIndex& index, const Place& place) {
 
 uint64_t Inodes::add(format::Entry entry) {
   const std::lock_guard lock(mutex_);
-  records_.push_back({.entry = std::make_shared<format::Entry>(std::move(entry))});
+  records_.emplace_back().entry = std::make_shared<format::Entry>(std::move(entry));
   return (records_.size() - 1) * kSlots + kOwnSlot;
 }
 

@@ -77,7 +77,7 @@ class Scenarios:
             for command, samples in zip((theirs, ours), times):
                 shell("rm -rf new out")
                 samples.append(seconds(command))
-        their_time, our_time = map(median, times)
+        their_time, our_time = median(times[0]), median(times[1])
         return f"{our_time / their_time:.2f}× ({our_time:.2f} s against {their_time:.2f} s)"
 
     def increment(self, label: str, base: str, source: str, name: str) -> list[str]:
@@ -88,8 +88,8 @@ class Scenarios:
     def change_rows(self, client: str) -> None:
         """Updates 0.05% of the rows, and deletes a tenth as many."""
         rows = self.options.rows
-        updated, deleted = (",".join(map(str, self.chance.sample(range(1, rows), rows // share + 1)))
-                            for share in (2000, 20000))
+        updated, deleted = (",".join(map(str, self.chance.sample(range(1, rows), count)))
+                            for count in (rows // 2000 + 1, rows // 20000 + 1))
         subprocess.run(f"psql -Xq -v ON_ERROR_STOP=1 {client}", shell=True, check=True, text=True,
                        input=f"update orders set amount = amount + 1, state = 'returned' "
                              f"where id in ({updated}); delete from orders where id in ({deleted})")
@@ -191,7 +191,7 @@ class Scenarios:
             shell(f"rm -rf out; harc pack --since {base} top new; harc unpack new out")
             require_same(Path("top"), Path("out/top"))
             share = os.path.getsize("new") / os.path.getsize("full")
-            yield [f"A copy of the tree in its place, from {label}", f"{share:.2%} of the full size"]
+            yield [f"A copy of the tree in its place, from {label}", f"{share:.2%} of the full one"]
 
 
 def write_big(pieces: int, insertions: int) -> None:
@@ -210,7 +210,8 @@ def write_big(pieces: int, insertions: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tree", nargs="?", type=os.path.abspath, help="a folder to copy and pack")
+    parser.add_argument("tree", nargs="?", type=lambda name: Path(name).resolve(),
+                        help="a folder to copy and pack")
     parser.add_argument("--work", default="/dev/shm", help="where to write (default: /dev/shm)")
     parser.add_argument("--runs", type=int, default=3, help="of each command (default: 3)")
     parser.add_argument("--only", default="", help="a regular expression for the scenarios to run")

@@ -1,4 +1,4 @@
-"""Times parity, encryption, mounts and tar conversion beside their peers, and checks each result."""
+"""Times parity, encryption, mounts and tar conversion beside their peers, and checks results."""
 
 import os
 import re
@@ -104,7 +104,8 @@ class Scenarios:
               f"-cf plain.tar {self.source}; zstd -1 plain.tar")
         yield ["`export` against `zstd -d`, into a pipe",
                self.speed("harc export a - | wc -c", "zstd -dc plain.tar.zst | wc -c")]
-        yield ["The same into a file", self.speed("harc export a new", "zstd -d plain.tar.zst -o new")]
+        yield ["The same into a file",
+               self.speed("harc export a new", "zstd -d plain.tar.zst -o new")]
         shell("mkdir out; tar xf new -C out")
         self.require_tree("out")
         yield ["`import` from a pipe against `zstd -1`",

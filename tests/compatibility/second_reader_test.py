@@ -127,6 +127,13 @@ class SecondReader(harness.Case):
         self.salvage(base, flipped(data, data.index(trees.noise(3000)[:50])), status=3)
         self.assert_holds_tree(third, "block found by its key")
 
+    def test_agrees_when_the_first_parts_come_late(self):
+        text = trees.prose(60000)
+        trees.write(self.tree, {"text": text})
+        self.pack("1.harc")
+        trees.write(self.tree, {"0new": random.Random(1).randbytes(9 * MIB), "text": b"x" + text})
+        self.assert_holds_tree(self.pack("2.harc", "--since", "1.harc"), "parts record")
+
     def test_agrees_on_a_catalog(self):
         trees.write(self.tree, {**trees.small_files(), **trees.large_file()})
         archive = self.pack("a.harc", "--catalog", "packed")
