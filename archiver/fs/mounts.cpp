@@ -86,7 +86,7 @@ bool is_read_only_snapshot(int directory) {
   uint64_t flags = 0;
   btrfs_ioctl_get_subvol_info_args subvolume{};
   // The last of these may answer 1 for success.
- const auto ask = [&](auto call) { return attempt(Call::identify, directory, "", call) >= 0; };
+  const auto ask = [&](auto call) { return attempt(Call::identify, directory, "", call) >= 0; };
   return ask([&] { return ::fstatfs(directory, &system); }) &&
          static_cast<uint32_t>(system.f_type) == BTRFS_SUPER_MAGIC &&
          ask([&] { return ::ioctl(directory, BTRFS_IOC_SUBVOL_GETFLAGS, &flags); }) &&

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <ctime>
+#include <set>
 #include <tuple>
 
 #include "archiver/fs/paths.h"
+#include "core/base/escape.h"
 
 namespace harc::mount {
 namespace {
@@ -58,6 +60,35 @@ Nights name_nights(std::vector<ArchiveInFolder> archives) {
     if (series.size() > 1) nights.links[prefix + "-latest"] = name;
   }
   return nights;
+}
+
+void warn_of_broken_nights(const ReadOptions& options, const std::vector<ArchiveInFolder>& archives,
+                           Report& report) {
+  const auto warn = [&](const std::string& path, const char* what) {
+    report.problem(ProblemKind::notice, "", quote(path) + what);
+  };
+  std::set<std::string> paths;
+  std::set<format::Hash128> identities;
+  for (const ArchiveInFolder& archive : archives) {
+    paths.insert(archive.path);
+    identities.insert(archive.summary.identity);
+  }
+  for (const std::string& folder : options.base_directories) {
+    for (const ArchiveInFolder& archive : archives_in(folder, options.keys))
+      identities.insert(archive.summary.identity);
+  }
+  for (const std::string& path : files_in(options.archive)) {
+    if (path.ends_with(".harc") && !paths.contains(path))
+      warn(path, " cannot be read as an archive, and is not shown");
+  }
+  for (const ArchiveInFolder& archive : archives) {
+    const format::Summary& summary = archive.summary;
+    const auto is_missing = [&](const format::Base& base) {
+      return summary.needs(base) && !identities.contains(base.identity);
+    };
+    if (!summary.totals) warn(archive.path, " is damaged or cut short");
+    if (std::ranges::any_of(summary.bases, is_missing)) warn(archive.path, " lacks a base");
+  }
 }
 
 }  // namespace harc::mount

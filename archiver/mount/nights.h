@@ -4,6 +4,8 @@
 #include <map>
 
 #include "archiver/archive/folder.h"
+#include "archiver/archive/read_options.h"
+#include "archiver/run/report.h"
 
 namespace harc::mount {
 
@@ -14,5 +16,9 @@ struct Nights {
 };
 
 Nights name_nights(std::vector<ArchiveInFolder> archives);
+
+// Tells of those that are cut short or lack a base, and of files named like archives that are none.
+void warn_of_broken_nights(const ReadOptions& options, const std::vector<ArchiveInFolder>& archives,
+                           Report& report);
 
 }  // namespace harc::mount

@@ -55,7 +55,9 @@ void Tree::add_archive(const ReadOptions& options, Report& report) {
 }
 
 void Tree::add_nights(const ReadOptions& options, Report& report) {
-  const Nights nights = name_nights(archives_in(options.archive, options.keys));
+  std::vector<ArchiveInFolder> archives = archives_in(options.archive, options.keys);
+  warn_of_broken_nights(options, archives, report);
+  const Nights nights = name_nights(std::move(archives));
   if (nights.archives.empty()) refuse(quote(options.archive) + " holds no archive");
   const std::string& latest = nights.links.at("latest");
   const std::optional<format::Time> time = nights.archives.at(latest).summary.time;

@@ -105,32 +105,36 @@ void Deleter::clean(const std::string& folder, const std::vector<std::string>& n
   report_.problem(ProblemKind::not_deleted, folder, error.what());
 }
 
-void Deleter::clear_way_for(const std::string& path) try {
+bool Deleter::clear_way_for(const std::string& path) try {
   const std::string place = placed(path);
-  if (is_behind_mount(format::parent_of(place))) return;
+  if (is_behind_mount(format::parent_of(place))) return false;
   const std::optional<io::Stat> status =
       io::stat_at(cursor_.at(format::parent_of(place)), terminated_name(place));
-  if (status && S_ISDIR(status->st_mode))
-    remove_all(std::string(format::parent_of(path)), {std::string(format::name_of(path))});
+  return !status || !S_ISDIR(status->st_mode) ||
+         remove_all(std::string(format::parent_of(path)), {std::string(format::name_of(path))});
 } catch (const io::SystemError& error) {
   report_.problem(ProblemKind::not_deleted, path, error.what());
+  return false;
 }
 
-void Deleter::remove_all(const std::string& folder, const std::vector<std::string>& names) {
-  if (names.empty()) return;
+bool Deleter::remove_all(const std::string& folder, const std::vector<std::string>& names) {
+  if (names.empty()) return true;
   const io::File directory = open_folder(cursor_.at(placed(folder)));
   const io::Stat before = io::stat(directory.get());
   const uint64_t deleted_before = deleted_;
   const bool lends_mode =
       !options_.dry_run && !io::is_writable(directory.get()) &&
       io::set_mode(directory.get(), "", (before.st_mode & ALLPERMS) | S_IRWXU) == 0;
-  for (const std::string& name : names) remove_tree(format::join(folder, name));
+  bool all_went = true;
+  for (const std::string& name : names)
+    all_went = remove_tree(format::join(folder, name)) && all_went;
   if (lends_mode && io::set_mode(directory.get(), "", before.st_mode & ALLPERMS) < 0)
     report_.problem(ProblemKind::mode, folder, io::SystemError(errno, "set the mode").what());
-  if (options_.dry_run || deleted_ == deleted_before) return;
+  if (options_.dry_run || deleted_ == deleted_before) return all_went;
   if (io::set_mtime(directory.get(), "", before.st_mtim) < 0)
     report_.problem(ProblemKind::mtime, folder, io::SystemError(errno, "set the mtime").what());
   if (options_.sync) io::sync(directory.get());
+  return all_went;
 }
 
 std::string_view Deleter::why_kept(const std::string& path, int parent,
@@ -148,7 +152,7 @@ std::string_view Deleter::why_kept(const std::string& path, int parent,
 }
 
 // Without recursion, since a tree can be deeper than the stack.
-void Deleter::remove_tree(const std::string& top) {
+bool Deleter::remove_tree(const std::string& top) {
   struct Pending {
     std::string path;
     std::optional<uint64_t> kept_before;  // Once a folder's content has had its turn.
@@ -192,6 +196,7 @@ void Deleter::remove_tree(const std::string& top) {
       report_.problem(ProblemKind::not_deleted, next.path, error.cause());
     }
   }
+  return kept == 0;
 }
 
 }  // namespace harc

@@ -18,16 +18,18 @@ class Deleter {
 
   // `names` are sorted. The folder keeps its mtime and mode.
   void clean(const std::string& folder, const std::vector<std::string>& names);
-  // For a stored path that is no folder: deletes a folder that has its name.
-  void clear_way_for(const std::string& path);
+  // For a stored path that is no folder: deletes a folder that has its name. False if some of it
+  // stays.
+  bool clear_way_for(const std::string& path);
 
   uint64_t deleted() const { return deleted_; }
 
  private:
   std::string placed(std::string_view path) const;
   bool is_behind_mount(std::string_view folder);
-  void remove_all(const std::string& folder, const std::vector<std::string>& names);
-  void remove_tree(const std::string& top);
+  // These two return whether all of it went.
+  bool remove_all(const std::string& folder, const std::vector<std::string>& names);
+  bool remove_tree(const std::string& top);
   // Why an entry that may go stays all the same; empty if it does not.
   std::string_view why_kept(const std::string& path, int parent, const io::Stat& status) const;
 

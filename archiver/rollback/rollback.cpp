@@ -90,19 +90,32 @@ RollbackResult roll_back(const UnpackOptions& options, Report& report,
   std::vector<std::string> obstructed;
   UnpackOptions first = options;
   first.on_folder_in_the_way = [&](const std::string& path) { obstructed.push_back(path); };
+  first.clears_folder_attributes = true;
   RollbackResult result{unpack(archive, first, report)};
+  if (io::is_missing(options.destination)) return result;
+  const auto deleter_for = [&](const UnpackOptions& how, Report& to, const DeletionVisitor& tell) {
+    return io::or_fail("cannot delete in " + quote(options.destination), [&] {
+      return Deleter(how, prefix, scope, archive->file().status(), to, tell);
+    });
+  };
+
+  // A folder that is in the way goes only if all of it can, and all else is restored.
+  first.dry_run = true;
+  Report unheard;
+  const DeletionVisitor ignore = [](const std::string& /*path*/) {};
+  for (const std::string& path : obstructed) {
+    if (report.outcome() != Outcome::done ||
+        !deleter_for(first, unheard, ignore).clear_way_for(path))
+      report.problem(ProblemKind::conflict, path,
+                     "a folder is in its place, and not all of that may be deleted");
+  }
   if (report.outcome() != Outcome::done) {
-    for (const std::string& path : obstructed)
-      report.problem(ProblemKind::conflict, path, "a folder that is not empty is in its place");
     report.problem(ProblemKind::notice, "",
                    "nothing was deleted, since not everything was restored");
     return result;
   }
-  if (io::is_missing(options.destination)) return result;
 
-  Deleter deleter = io::or_fail("cannot delete in " + quote(options.destination), [&] {
-    return Deleter(options, prefix, scope, archive->file().status(), report, visit);
-  });
+  Deleter deleter = deleter_for(options, report, visit);
   for (const std::string& path : obstructed) deleter.clear_way_for(path);
   if (!obstructed.empty() && !options.dry_run) result.restored = unpack(archive, options, report);
   if (report.outcome() == Outcome::done) delete_absent(cursor, scope, prefix, deleter, damage);

@@ -144,8 +144,8 @@ void add_exclusions(const SourceOptions& options, Sources& sources) {
   for (const std::string& folder : options.excluded_folders) {
     io::or_fail("cannot find the excluded folder " + quote(folder), [&] {
       const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, folder.c_str(), 0);
-      if (!status) return;
-      sources.left_out.push_back({io::id_of(*status), absolute_path(folder), {}, true});
+      if (status) sources.left_out.push_back({io::id_of(*status), absolute_path(folder), {}, true});
+      // Even one that is not there yet, so that no rollback deletes it.
       sources.origin.excluded_folders.push_back(absolute_path(folder));
     });
   }

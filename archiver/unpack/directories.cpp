@@ -246,6 +246,8 @@ void Directories::finish_one(const Deferred& deferred, DirectoryCursor& cursor) 
   try {
     const io::File directory =
         io::open(place.directory(cursor), place.name(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    if (context_.options.clears_folder_attributes && entry.status == format::Status::ok)
+      remove_other_attributes(context_, {directory.get()}, entry);
     apply_metadata(context_, {directory.get()}, entry, may_have_acls);
     if (place.parent.is_object_store)
       context_.report.problem(ProblemKind::mtime, entry.path, "rclone keeps it only while mounted");

@@ -161,6 +161,23 @@ bool would_change_owner(const RestoreContext& context, const Entry& present, con
 
 }  // namespace
 
+void remove_other_attributes(RestoreContext& context, const Inode& inode, const Entry& entry) {
+  std::vector<format::Attribute> present;
+  read_attributes(inode, present);
+  for (const format::Attribute& attribute : present) {
+    if (is_acl(attribute) || is_left_out(attribute, context.options) ||
+        is_given_by_system(attribute.name) ||
+        std::ranges::count(entry.attributes, attribute.name, &format::Attribute::name) != 0)
+      continue;
+    try {
+      remove_attribute(inode, attribute.name);
+    } catch (const io::SystemError& error) {
+      context.report.problem(ProblemKind::attribute, entry.path,
+                             "cannot remove " + quote(attribute.name) + ": " + error.cause());
+    }
+  }
+}
+
 void apply_metadata(RestoreContext& context, const Inode& inode, const Entry& entry,
                     bool may_have_acls) {
   MetadataWriter(context, inode, entry).apply(may_have_acls);

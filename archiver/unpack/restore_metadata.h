@@ -17,4 +17,9 @@ void apply_metadata(RestoreContext& context, const Inode& inode, const format::E
 bool has_metadata(const RestoreContext& context, const Inode& inode, const io::Stat& status,
                   const format::Entry& entry);
 
+// Removes the attributes that the entry lacks, other than those that the system or the options
+// keep.
+void remove_other_attributes(RestoreContext& context, const Inode& inode,
+                             const format::Entry& entry);
+
 }  // namespace harc

@@ -18,6 +18,7 @@ struct UnpackOptions {
   bool attributes = true;                        // ACLs go with the owners, and not with this.
   std::vector<std::string> excluded_attributes;  // Patterns for fnmatch.
   bool overwrite = false;
+  bool clears_folder_attributes = false;  // An existing folder loses those that are not stored.
   bool dry_run = false;
   bool sync = true;
   // If set, it gets the stored path of each entry in whose place a folder with content stands, and

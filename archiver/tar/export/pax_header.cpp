@@ -91,6 +91,11 @@ std::string time_as_text(const format::Time& time) {
   return fmt::format("-{}.{:09}", -(time.seconds + 1), 1'000'000'000 - time.nanoseconds);
 }
 
+// bsdtar would drop what looks like the name of a drive.
+std::string spelled_path(const std::string& path) {
+  return path.size() > 1 && path[1] == ':' ? "./" + path : path;
+}
+
 char type_flag(const Entry& entry) {
   // In the order of EntryType. No socket comes here.
   return entry.leader.empty() ? "0526?34"[static_cast<size_t>(entry.type)] : '1';
@@ -103,8 +108,8 @@ class EntryHeaders {
 
   size_t append(const format::Page& names, const ContentPlan& content) {
     const std::string path =
-        entry_.path.empty() ? "./" : entry_.path + (entry_.is_directory() ? "/" : "");
-    const std::string& link = entry_.leader.empty() ? entry_.target : entry_.leader;
+        entry_.path.empty() ? "./" : spelled_path(entry_.path) + (entry_.is_directory() ? "/" : "");
+    const std::string link = entry_.leader.empty() ? entry_.target : spelled_path(entry_.leader);
     const std::string map = sparse_map(content);
     if (!map.empty() && is_ascii(path)) {
       // A tar that knows no holes then restores the map and the data under another name.
@@ -197,9 +202,12 @@ class EntryHeaders {
                    acl_as_text(attribute.value));
         continue;
       }
+      // GNU tar undoes these two escapes and bsdtar neither, so no more are made than it takes.
       std::string key = "SCHILY.xattr.";
-      for (const char letter : attribute.name)
-        key += letter == '=' ? "%3D" : letter == '%' ? "%25" : std::string(1, letter);
+      for (std::string_view rest = attribute.name; !rest.empty(); rest.remove_prefix(1))
+        key += rest[0] == '='                                       ? "%3D"
+               : rest.starts_with("%25") || rest.starts_with("%3D") ? "%25"
+                                                                    : rest.substr(0, 1);
       add_record(key, attribute.value);
     }
   }

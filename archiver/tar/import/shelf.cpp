@@ -7,6 +7,7 @@
 #include "archiver/run/pipeline.h"
 #include "archiver/run/threads.h"
 #include "archiver/tar/import/member.h"
+#include "archiver/tar/import/raw_headers.h"
 #include "core/format/block.h"
 #include "core/format/wire.h"
 
@@ -106,13 +107,23 @@ class Shelf::Filler {
 
  private:
   bool begin_member() {
-    archive_entry* const header = has_ended_ ? nullptr : reader_.next_entry();
-    if (header == nullptr) {
-      if (!std::exchange(has_ended_, true)) input_.check_end(reader_);
+    if (has_ended_) return false;
+    // Opening the reader has looked at the first header already.
+    if (!shelf_.members_.empty()) input_.keep_from(reader_.position());
+    archive_entry* const header = reader_.next_entry();
+    const ByteView blocks = input_.stop_keeping(reader_.position());
+    has_ended_ = header == nullptr;
+    if (has_ended_) {
+      input_.check_end(reader_);
       return false;
     }
-    const format::Entry row = row_for(header, shelf_.names_, owners_);
-    if (row.type == format::EntryType::file) block_ = reader_.next_block();
+    raw_.read(blocks);
+    format::Entry row = row_for(header, shelf_.names_, owners_);
+    raw_.correct(row, shelf_.names_);
+    // A folder in an incremental tar has a list of names for content.
+    do {
+      block_ = reader_.next_block();
+    } while (!block_.bytes.empty() && row.type != format::EntryType::file);
     size_ = row.size;
     end_ = 0;
     const bool is_sparse = libarchive().archive_entry_sparse_count(header) != 0 ||
@@ -164,6 +175,7 @@ class Shelf::Filler {
   TarInput& input_;
   const PackOptions& options_;
   LibraryReader reader_;
+  RawHeaders raw_;
   Owners owners_;
   Buffer row_;
   uint64_t pieces_ = 0;

@@ -12,6 +12,7 @@ namespace {
 // Small enough to stay in the CPU's cache until it is copied out again.
 constexpr size_t kChunkBytes = 256 << 10;
 constexpr size_t kEndMarkBytes = 512;
+constexpr size_t kMaxHeadersBytes = size_t{64} << 20;
 
 }  // namespace
 
@@ -20,6 +21,7 @@ TarInput::TarInput(const FileSource& file, std::string name, Report& report)
   io::widen_pipe(file.descriptor(), kMaxBlockBytes);
   first_ = read_file();
   if (first_.empty()) throw Error(Error::Kind::invalid, name_ + " is empty, not a tar");
+  if (as_text(first_).substr(std::min<size_t>(first_.size(), 257), 5) == "ustar") return;
   if (format::find_marker(first_) == 0)
     throw Error(Error::Kind::invalid, name_ + " is a harc archive already; the tar comes first");
   if (as_text(first_).starts_with("\x1f\x8b\x08")) {
@@ -27,7 +29,7 @@ TarInput::TarInput(const FileSource& file, std::string name, Report& report)
     if (zlib().inflateInit2_(&gzip_.emplace(), kGzipWindow, ZLIB_VERSION, sizeof(z_stream)) != Z_OK)
       throw std::bad_alloc();
     inflated_.resize(kChunkBytes);
-  } else if (as_text(first_).substr(std::min<size_t>(first_.size(), 257), 5) != "ustar") {
+  } else {
     others_.emplace(LibraryReader::Reads::compression, [this] { return read_file(); });
     has_ended_ = others_->next_entry() == nullptr;
   }
@@ -73,6 +75,9 @@ ByteView TarInput::inflate() {
 
 ByteView TarInput::next() {
   if (has_ended_) return {};
+  if (kept_from_) kept_.append(chunk_.last(position_ - *kept_from_ - kept_.size()));
+  if (kept_.size() > kMaxHeadersBytes)
+    throw_bad_tar("the headers of one entry are past the limit of 64 MiB");
   const ByteView bytes = gzip_ ? inflate() : others_ ? others_->next_block().bytes : read_file();
   has_ended_ = bytes.empty();
   if (!format::all_zero(bytes)) {
@@ -81,7 +86,21 @@ ByteView TarInput::next() {
     zeros_from_ = position_ + static_cast<uint64_t>(bytes.rend() - last);
   }
   position_ += bytes.size();
-  return bytes;
+  return chunk_ = bytes;
+}
+
+void TarInput::keep_from(uint64_t position) {
+  if (position > position_ || position_ - position > chunk_.size())
+    throw std::logic_error("libarchive has read past a tar's header");
+  kept_.clear();
+  kept_from_ = position;
+}
+
+ByteView TarInput::stop_keeping(uint64_t end) {
+  const uint64_t start = std::exchange(kept_from_, std::nullopt).value();
+  const uint64_t next = start + kept_.size();
+  if (end > next) kept_.append(chunk_.last(position_ - next).first(end - next));
+  return kept_.view().first(end - start);
 }
 
 void TarInput::check_end(const LibraryReader& reader) {

@@ -19,6 +19,11 @@ class TarInput {
 
   ByteView next();
 
+  // From this position on, which must lie in the last chunk or at its end, bytes are kept until
+  // stop_keeping() returns those before `end`. They are valid until the next call.
+  void keep_from(uint64_t position);
+  ByteView stop_keeping(uint64_t end);
+
   // Once the reader of these bytes has given its last entry: reads the rest, and throws unless the
   // tar has its end mark and nothing after it.
   void check_end(const LibraryReader& reader);
@@ -38,6 +43,10 @@ class TarInput {
   bool is_between_members_ = false;
   Buffer inflated_;
   std::optional<LibraryReader> others_;
+
+  ByteView chunk_;
+  std::optional<uint64_t> kept_from_ = 0;
+  Buffer kept_;  // Of earlier chunks.
 
   bool has_ended_ = false;
   uint64_t position_ = 0;

@@ -170,7 +170,8 @@ class Recipe : public BackupTest {
   Outcome follow(const std::string& heading) const {
     return shell(
         "export PATH=$PWD/bin:$PATH HOME=$PWD RCLONE_CONFIG_REMOTE_TYPE=local RCLONE_RETRIES=1\n"
-        "sed -n '/^#* " + heading + "/,/^##/p' '" + source_path("docs/recipes.md") +
+        "sed -n '/^#* " +
+        heading + "/,/^##/p' '" + source_path("docs/recipes.md") +
         "' | sed -n '/^```sh/,/^```$/{/^```/!p}' >recipe; bash -e recipe");
   }
 
@@ -190,7 +191,9 @@ class Recipe : public BackupTest {
     EXPECT_NE(follow(heading).status, 0);
     must("cmp before photos.catalog; rm backups; mv away backups");
     EXPECT_EQ(follow(heading).status, 0);
-    must("last=$(ls backups/*.harc | tail -1); (($(stat -c %s $last) < 200000)); harc unpack $last restored");
+    must(
+        "last=$(ls backups/*.harc | tail -1); (($(stat -c %s $last) < 200000)); harc unpack $last "
+        "restored");
     EXPECT_EQ(differences(folder / "photos", folder / "restored/photos"), "") << "seed " << seed;
   }
 

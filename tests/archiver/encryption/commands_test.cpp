@@ -107,7 +107,7 @@ TEST_F(Encrypted, AnyDoubtAboutTheBaseLeadsToAFullBackup) {
         "dd if=/dev/zero of=$(ls b/*full.harc | tail -1) bs=500k seek=1 count=1 conv=notrunc"}) {
     must("cp src/state/*.catalog old");
     EXPECT_EQ(next().status, 0);
- EXPECT_THAT(kinds(), testing::EndsWith("incr\n")) << harm;
+    EXPECT_THAT(kinds(), testing::EndsWith("incr\n")) << harm;
     must(harm);
     EXPECT_THAT(next(), fails_with(0, "this is a full backup")) << harm;
     EXPECT_THAT(kinds(), testing::EndsWith("full\n")) << harm;

@@ -62,6 +62,9 @@ TEST_F(Mounting, ShowsAFolderOfEncryptedNights) {
               prints("latest web-2020-01-01T030000Z "
                      "web-2020-01-02T030000Z\n1\n2\nbeta\nweb-2020-01-02T030000Z\n"));
   EXPECT_THAT(mounted("harc mount b m"), fails_with(1, "secret key"));
+  EXPECT_THAT(
+      mounted("echo junk >b/3.harc; rm b/1; harc mount -i key b m").err,
+      testing::AllOf(testing::HasSubstr("is not shown"), testing::HasSubstr("lacks a base")));
 }
 
 TEST_F(Mounting, DamageIsAnErrorForItsFileUnlessParityMendsIt) {

@@ -104,6 +104,29 @@ TEST_F(Tar, TheLastOfANameWinsAndLinksKeepTheFileOfTheirTime) {
   EXPECT_THAT(shell("harc import b.tar b.harc"), fails_with(3, "hard link to 'a'"));
 }
 
+TEST_F(Tar, GlobalRecordsAndTimesBefore1970MeanWhatTheirWriterMeant) {
+  build_tree(src, {{.path = "old", .mtime = timespec{-2, 250'000'000}},
+                   {.path = "older", .mtime = timespec{-1, 500'000'000}}});
+  for (const char* writer : {"tar -H pax -cf - -C src .", "bsdtar --format=pax -cf - -C src .",
+                             "harc pack -C src . - | harc export - -"}) {
+    must(fmt::format("rm -rf out; {} | harc import - a.harc && harc unpack a.harc out", writer));
+    EXPECT_EQ(differences(src, out), "") << writer;
+  }
+  EXPECT_THAT(shell("touch -d @5 f; tar -H pax --pax-option=uid=77,mtime=1000 -cf - f | harc "
+                    "import - a.harc; harc list --json a.harc")
+                  .out,
+              testing::AllOf(HasSubstr(R"("uid":77)"), HasSubstr(R"("mtime":1000,)")));
+}
+
+TEST_F(Tar, NoVolumeOfSeveralPassesForWhole) {
+  folder.write("src/a", noise(1, 300'000));
+  for (const char* dialect : {"gnu", "pax"}) {
+    must(fmt::format("tar -H {} -M -L 200 -c -f 1.tar -f 2.tar src", dialect));
+    EXPECT_EQ(shell("harc import 1.tar a.harc").status, 4) << dialect;
+    EXPECT_THAT(shell("harc import 2.tar a.harc"), fails_with(4, "another volume")) << dialect;
+  }
+}
+
 TEST_F(Tar, ADamagedCutOrUnsafeTarPublishesNothing) {
   folder.write("src/a", noise(1, 1024));
   folder.write("src/b", std::string(1024, '\0'));

@@ -71,6 +71,23 @@ TEST_F(Rollback, DeletesNothingUnlessAllWasRestored) {
   EXPECT_TRUE(folder.exists("src/extra"));
 }
 
+TEST_F(Rollback, AFolderInTheWayStaysWholeIfSomeOfItMust) {
+  must(
+      "harc pack --exclude '*.tmp' --exclude-folder src/later src b/1; rm src/a; mkdir "
+      "src/{a,later}; touch src/a/{new,z.tmp} src/later/f");
+  for (const char* option : {"-n", ""})
+    EXPECT_EQ(shell(fmt::format("harc unpack {} --overwrite --delete b/1 .", option)).status, 3);
+  EXPECT_TRUE(folder.exists("src/a/new"));
+  must("rm src/a/z.tmp; harc unpack --overwrite --delete b/1 .; [[ -f src/a && -f src/later/f ]]");
+}
+
+TEST_F(Rollback, AFolderLosesAttributesThatWereAdded) {
+  if (!has_attributes(folder.path())) GTEST_SKIP() << "needs attributes";
+  EXPECT_EQ(must("harc pack src b/1; setfattr -n user.new -v 1 src/dir; harc unpack --overwrite "
+                 "--delete b/1 .; getfattr -d src/dir"),
+            "");
+}
+
 TEST_F(Rollback, IsRefusedWhereTheArchiveCannotTell) {
   must(
       "find src >list; harc pack -T list b/listed; harc pack --no-recursion src b/flat; tar -c src "
