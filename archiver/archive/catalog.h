@@ -20,6 +20,7 @@ class Catalog {
 
   const format::Summary& summary() const { return summary_.summary; }
   const std::string& archive_name() const { return summary_.archive_name; }
+  bool is_of_encrypted_archive() const { return summary_.is_encrypted; }
   std::unique_ptr<SegmentCursor> segments() const;
 
   // Bytes for DigestsReader. There may be fewer than `most`, and never fewer than `least`.

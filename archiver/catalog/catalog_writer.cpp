@@ -49,13 +49,14 @@ void CatalogWriter::add_page(const format::Page& page, ByteView stored_page, uin
 }
 
 uint64_t CatalogWriter::finish(const format::Summary& summary, uint64_t archive_bytes,
-                               const std::string& archive_path) {
+                               const std::string& archive_path, bool is_encrypted) {
   earlier_.reset();
   // A base is found by its identity, so the name of one that went down a pipe only shows in
   // messages.
   const std::string name =
       archive_path == "-" ? "(piped)" : file_name_of(follow_links(archive_path));
-  put(FrameType::summary, format::encode_catalog_summary({archive_bytes, name, summary}).view());
+  put(FrameType::summary,
+      format::encode_catalog_summary({archive_bytes, name, is_encrypted, summary}).view());
   pending_.append(format::kCatalogMarker);
   write_pending();
   output_.flush();

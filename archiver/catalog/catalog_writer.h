@@ -25,7 +25,7 @@ class CatalogWriter {
                 const NewDigests& fresh);
   // Lets go of the earlier catalog, which may be the one to be replaced. Returns the size.
   uint64_t finish(const format::Summary& summary, uint64_t archive_bytes,
-                  const std::string& archive_path);
+                  const std::string& archive_path, bool is_encrypted);
   // Only once the archive itself is published.
   void publish(Report& report);
 

@@ -105,7 +105,8 @@ CatalogResult make_catalog(const CatalogOptions& options, Report& report) {
 
   const format::Totals totals = cursor.summary().totals.value();
   const uint64_t size =
-      writer.finish(cursor.summary(), cursor.archive_bytes(), options.read.archive);
+      writer.finish(cursor.summary(), cursor.archive_bytes(), options.read.archive,
+                    cursor.archive()->file().is_encrypted());
   writer.publish(report);
   return {totals.entries, totals.bytes, size, stats};
 }

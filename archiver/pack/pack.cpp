@@ -95,7 +95,7 @@ void read_back(const ArchiveOutput& output, const Target& target, const EarlierA
   });
   try {
     if (file.is_locked() || !file.final_summary()) refuse("its end cannot be read back");
-    const bool has_bases = base != nullptr && base->catalog() == nullptr;
+    const bool has_bases = base != nullptr && base->can_read_bases();
     verify(std::make_shared<Archive>(
                file, has_bases ? base->reading() : ReadOptions(), findings,
                has_bases ? Archive::Purpose::reading : Archive::Purpose::own_bytes),
@@ -141,8 +141,6 @@ void check_options(const PackOptions& options) {
             "--reproducible excludes --catalog, since such an archive cannot be a base");
   refuse_if(options.catalog == "-",
             "--catalog takes a file; harc catalog can write to standard output");
-  refuse_if(!options.parity_file.empty() && options.parity_file == options.catalog,
-            "the parity file and the catalog need different names");
   for (const StreamSource& stream : source.streams) {
     const std::string path = format::normalize(stream.name);
     refuse_if(path.empty() || format::path_fault(path) != nullptr,
@@ -174,7 +172,7 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   context.earlier = earlier.get();
   if (context.is_increment()) summary.bases = earlier->chain().list();
   check_replacement(target, options, source, summary, earlier.get());
-  const ShrinkGuard shrink_guard(options, target, summary, earlier.get(), report);
+  const ShrinkGuard shrink_guard(options, target, summary, earlier.get());
   CatalogCompanion catalog(options, target, source);
   if (options.dry_run) return dry_run(source, shrink_guard, report);
 
@@ -199,6 +197,7 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   }
   const double finish_started = thread_cpu_seconds();
   result.archive_bytes = output.finish(writer);
+  shrink_guard.check_size(result.archive_bytes);
   catalog.finish(writer);
   result.stats.finish_seconds = thread_cpu_seconds() - finish_started;
   if (options.verify)

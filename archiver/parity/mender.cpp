@@ -62,7 +62,12 @@ void Mender::solve_words(const parity::Group& group, size_t first_word, size_t c
   Buffer results(group.rows * kSectorBytes);
   for (size_t i = 0; i < count; ++i) {
     if (lost[i].empty()) continue;
-    bool is_solved = lost[i].size() <= sound_rows[i].size() &&
+    const auto has_sum = [&](uint64_t number) {
+      return sectors_.parity().sum_of(number).has_value();
+    };
+    const bool can_be_trusted =
+        group.covered_end == group.end() || std::ranges::any_of(lost[i], has_sum);
+    bool is_solved = can_be_trusted && lost[i].size() <= sound_rows[i].size() &&
                      code_.solve(words, i, sound_rows[i], lost[i], results.data());
     for (size_t n = 0; is_solved && n < lost[i].size(); ++n) {
       const uint32_t sum = parity::sector_sum(results.data() + n * kSectorBytes, lost[i][n]);
@@ -87,6 +92,9 @@ std::vector<std::vector<uint64_t>> Mender::take_out_known(const parity::Group& g
         if (const Sector* sector = compute(first + i, unsound_from(run, i), true))
           known = sector->data();
       }
+      // The last group may have lost its checksums. Those of the results will tell.
+      if (known == nullptr && first + i >= group.end() && run.states[i] == SectorState::unchecked)
+        known = run.sector(i);
       known != nullptr ? code_.add(known, first + i, words, i) : lost[i].push_back(first + i);
     }
   }

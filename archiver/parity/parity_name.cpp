@@ -6,6 +6,7 @@
 #include "archiver/fs/changes.h"
 #include "archiver/fs/paths.h"
 #include "archiver/parity/parity_file.h"
+#include "core/format/record.h"
 
 namespace harc {
 
@@ -15,7 +16,12 @@ std::string parity_path_for(const std::string& archive) {
 
 bool is_parity_file(const std::string& path) try {
   io::File file = io::try_open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK);
-  return file && read_parity_facts(FileSource(std::move(file)), false);
+  if (!file) return false;
+  const FileSource source(std::move(file));
+  // An archive may hold one, uncompressed.
+  std::array<uint8_t, format::kMarker.size()> start{};
+  return source.size() && source.read_at(0, start) != 0 && start != format::kMarker &&
+         read_parity_facts(source, true);
 } catch (const io::SystemError&) {
   return false;
 }

@@ -9,10 +9,10 @@ Target examine_parity_target(const Target& archive, const std::string& named, bo
   Target target = examine_target(named.empty() ? parity_path_for(archive.path) : named, force);
   if (names_one_file(target, archive))
     throw Error(Error::Kind::usage, "the parity file needs another name than the archive's");
-  if (!named.empty() && !force && target.existing && !target.in_place &&
-      target.existing->st_size != 0 && !is_parity_file(target.path))
+  if (!force && target.existing && !target.in_place && target.existing->st_size != 0 &&
+      !is_parity_file(target.path))
     refuse(target.name +
-           " exists and is not a parity file; name another, or replace it with --force");
+           " exists and is not a parity file; move it away, or replace it with --force");
   return target;
 }
 

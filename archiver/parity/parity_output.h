@@ -9,7 +9,7 @@ namespace harc {
 inline constexpr double kDefaultParityPercent = 5;
 
 // Where the parity of this archive goes: to `named`, or beside it. Refuses to replace the archive,
-// and under a name of the user's choosing anything but parity, unless forced.
+// and anything else but parity unless forced.
 Target examine_parity_target(const Target& archive, const std::string& named, bool force);
 
 // Failures throw. Call the members in their order here.

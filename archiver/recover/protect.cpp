@@ -102,10 +102,11 @@ std::optional<ProtectResult> protect(const ProtectOptions& options, Report& repo
   ReadOptions reading = options.read;
   reading.uses_parity = false;
   io::or_fail("cannot check " + input_name(path), [&] {
-    if (check_own_bytes(ArchiveFile(input, path, reading), reading, report) || !target.existing ||
-        target.in_place)
-      return;
-    check_by_old_parity(input, find_parity(path, target.path), report);
+    const ArchiveFile file(input, path, reading);
+    const bool has_old_parity = target.existing && !target.in_place;
+    if (has_old_parity && (file.is_locked() || !file.looks_like_archive()))
+      check_by_old_parity(input, find_parity(path, target.path), report);
+    if (report.outcome() < Outcome::damaged) check_own_bytes(file, reading, report);
   });
   if (report.outcome() >= Outcome::damaged) return std::nullopt;
 

@@ -59,8 +59,9 @@ class Repairer {
       refuse(input_name(path_) + " has no parity: cannot read " + quote(parity_path_for(path_)) +
              "; --parity-file names one that is elsewhere");
     if (!parity->facts)
-      refuse(quote(parity->path) +
-             " is no parity file, or nothing is left of it; 'harc protect' makes a new one");
+      refuse(
+          quote(parity->path) +
+          " is no parity file, or nothing is left of it; 'harc protect --force' makes a new one");
     return std::move(*parity);
   }
 

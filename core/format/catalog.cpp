@@ -34,6 +34,7 @@ Buffer encode_catalog_summary(const CatalogSummary& summary) {
   WireWriter out(body);
   out.number(summary.archive_bytes);
   out.string(summary.archive_name);
+  out.number(summary.is_encrypted ? 1 : 0);
   body.append(encode_summary(summary.summary).view());
   return body;
 }
@@ -42,6 +43,7 @@ CatalogSummary decode_catalog_summary(ByteView body) {
   WireReader in(body);
   CatalogSummary result{in.number(kMaxFileBytes, "an archive's size"),
                         std::string(in.string(kMaxNameBytes, "an archive's name"))};
+  result.is_encrypted = in.number() % 2 != 0;
   result.summary = decode_summary(in.rest());
   if (!result.summary.totals) throw_invalid("a catalog describes an unfinished archive");
   return result;

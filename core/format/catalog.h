@@ -38,6 +38,7 @@ inline ByteView frame_body(ByteView frame) {
 struct CatalogSummary {
   uint64_t archive_bytes = 0;
   std::string archive_name;  // For an increment to record as its base's.
+  bool is_encrypted = false;
   Summary summary;
 };
 

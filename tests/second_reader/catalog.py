@@ -44,6 +44,7 @@ class Catalog:
         self.origin = read_origin(frames[0][1])
         cursor = Cursor(frames[-1][1])
         self.archive_size, self.archive_name = cursor.number(), cursor.string(4096)
+        self.is_encrypted = bool(cursor.number() & 1)
         self.summary = read_summary(cursor.take(cursor.left()))
         require(self.summary.totals, "the archive was not finished")
         self.entries = join_rows([row for type_, body in frames if type_ == 3

@@ -48,6 +48,48 @@ bool has_other_age_header(const MendedFile& file) {
   return different > head.size() / 4 && has_age_header(file.original());
 }
 
+// Where no whole sector is left, parity can stand in only for a small file.
+constexpr size_t kComparedBytes = size_t{1} << 20;
+
+bool shares_ciphertext(const MendedFile& file) try {
+  constexpr size_t kTellingBytes = sizeof(age::PayloadNonce);
+  Buffer taken;
+  const std::optional<AgeStart> start = read_age_start(file, taken);
+  if (!start) return false;
+  SectorRun run;
+  for (uint64_t offset = 0; offset < std::min<uint64_t>(kComparedBytes, *file.size());
+       offset += parity::kSectorBytes) {
+    file.sectors().read(offset / parity::kSectorBytes, 1, run);
+    const Buffer found(run.bytes.view());
+    if (run.states[0] == SectorState::sound || !file.mender().mend(run, 0)) continue;
+    for (size_t at = 0; at < found.size(); at += kTellingBytes) {
+      const ByteView some = found.view().subspan(at, kTellingBytes);
+      if (offset + at >= start->chunks_offset && offset + at + kTellingBytes <= *file.size() &&
+          std::ranges::equal(some, run.bytes.view().subspan(at, kTellingBytes)))
+        return true;
+    }
+  }
+  return false;
+} catch (const Error&) {
+  return false;
+}
+
+// Whether the file is empty, unreadable or zeros wherever it differs, so that nothing can be lost.
+bool holds_nothing_else(const MendedFile& file) {
+  if (file.original().size() > std::min<uint64_t>(kComparedBytes, *file.size())) return false;
+  SectorRun run;
+  for (uint64_t number = 0; number < parity::sectors_in(*file.original().size()); ++number) {
+    file.sectors().read(number, 1, run);
+    const Buffer found(run.bytes.view());
+    if (run.states[0] != SectorState::sound && !file.mender().mend(run, 0))
+      std::ranges::fill(run.bytes.span(), 0);
+    if (!std::ranges::equal(found.view(), run.bytes.view(),
+                            [](uint8_t is, uint8_t was) { return is == 0 || is == was; }))
+      return false;
+  }
+  return true;
+}
+
 // Every page holds the hashes of its content, so the data need not be compared.
 bool has_other_records(const MendedFile& file, const format::Hash128& identity) {
   RecordScanner scanner(file.original(), identity);
@@ -100,10 +142,10 @@ bool parity_is_own(const MendedFile& file, Scrutiny scrutiny) {
   const bool shares_sectors = file.sectors().sound_samples() != 0;
   if (!own && shares_sectors) return true;
   if (first || last || has_other_age_header(file)) return false;
-  if (!own) return size <= file.size();
+  if (!own) return shares_ciphertext(file) || holds_nothing_else(file);
   const std::optional<ScannedRecord> any = RecordScanner(file.original()).next();
   if (any) return any->header.identity == own->identity && !has_other_records(file, own->identity);
-  return shares_sectors || size <= file.size();
+  return shares_sectors || holds_nothing_else(file);
 }
 
 }  // namespace harc

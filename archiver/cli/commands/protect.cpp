@@ -59,7 +59,7 @@ Command protect_command() {
       .operands = {{"ARCHIVE", "An archive", Operand::Count::one_or_more}},
       .options = {{"parity", 0, "PERCENT",
                    "The parity's size, as a share of the archive's (default 5)"},
-                  {"force", 'f', "", "Let --parity-file replace a file that is no parity"},
+                  {"force", 'f', "", "Replace whatever has the parity file's name"},
                   no_sync_option(),
                   {"json", 0, "", "Print one JSON object for each archive"}},
       .groups = {reading_group()},

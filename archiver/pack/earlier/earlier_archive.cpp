@@ -37,9 +37,12 @@ EarlierArchive::EarlierArchive(const PackOptions& options, const format::Hash128
                    "in " + quote(path) + ", " + problem.detail + "; the source makes it good");
   };
   open(path, is_base, report);
-  if (archive_->file().is_encrypted() && !options.encryption && !options.encryption.is_declined)
+  const bool is_encrypted =
+      catalog() != nullptr ? catalog()->is_of_encrypted_archive() : archive_->file().is_encrypted();
+  if (is_encrypted && !options.encryption && !options.encryption.is_declined)
     refuse(quote(path) +
-           " is encrypted, so give the new archive's keys with -r, or ask for --no-encryption");
+           (catalog() != nullptr ? " is the catalog of an encrypted archive" : " is encrypted") +
+           ", so give the new archive's keys with -r, or ask for --no-encryption");
   has_base_at_hand_ = catalog() == nullptr || !options.base_directories.empty();
   number_bases(is_base);
   // Another machine's files may have the same names, numbers and times.
@@ -107,6 +110,7 @@ void EarlierArchive::number_bases(bool is_base) {
     chain_->supply(1, {archive_->file().path(), io::id_of(archive_->file().status()), summary()});
   for (uint32_t number = catalog() != nullptr ? 1 : 2; number <= chain_->list().size(); ++number) {
     if (catalog() == nullptr) chain_->require_key(number);
+    if (catalog() != nullptr) check_not_salvaged(number);
     if (chain_->is_whole(number)) continue;
     const std::vector<ArchiveInFolder> copies = chain_->find_all(number);
     const std::string trouble = copies.empty()
@@ -117,6 +121,24 @@ void EarlierArchive::number_bases(bool is_base) {
                   "cannot build on " + quote(archive_->file().path()) + ": " + trouble);
     damage_.problem(ProblemKind::missing_base, "", trouble);
   }
+}
+
+// A catalog names blocks that a later salvage may have lost.
+void EarlierArchive::check_not_salvaged(uint32_t number) const {
+  if (number == 1 && summary().salvaged) return;
+  for (const ArchiveInFolder& copy : chain_->find_all(number)) {
+    if (copy.summary.salvaged && copy.summary.has_omissions())
+      throw Error(Error::Kind::invalid, "cannot build on " + quote(archive_->file().path()) + ": " +
+                                            quote(copy.path) + " has lost content to damage");
+  }
+}
+
+bool EarlierArchive::can_read_bases() const {
+  if (catalog() == nullptr) return true;
+  for (uint32_t number = 1; has_base_at_hand_ && number <= chain_->list().size(); ++number) {
+    if (std::ranges::all_of(chain_->find_all(number), &ArchiveInFolder::is_locked)) return false;
+  }
+  return has_base_at_hand_;
 }
 
 void EarlierArchive::add_previous(Task& task) {

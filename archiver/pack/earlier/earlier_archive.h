@@ -26,6 +26,7 @@ class EarlierArchive {
   const Catalog* catalog() const { return archive_->catalog(); }
   // With a catalog, only if the options name folders for bases. They must then be there, whole.
   bool has_base_at_hand() const { return has_base_at_hand_; }
+  bool can_read_bases() const;
   OldPieceCache& cache() { return cache_; }
   Bases& chain() const { return *chain_; }
   const ReadOptions& reading() const { return reading_; }
@@ -56,6 +57,7 @@ class EarlierArchive {
 
   void open(const std::string& path, bool is_base, Report& report);
   void number_bases(bool is_base);
+  void check_not_salvaged(uint32_t number) const;
   std::optional<Row> row_at(const std::string& path);
   format::Extent renumbered(format::Extent extent) const;
   std::optional<Previous> previous_of(const WalkedEntry& file);

@@ -1,6 +1,7 @@
 #include "archiver/pack/publish/catalog_companion.h"
 
 #include "archiver/fs/paths.h"
+#include "archiver/parity/parity_name.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -13,6 +14,10 @@ CatalogCompanion::CatalogCompanion(const PackOptions& options, const Target& arc
   if (!target_) return;
   if (names_one_file(*target_, archive))
     throw Error(Error::Kind::usage, "the catalog needs another name than the archive's");
+  const Target parity{.path = options.parity_file.empty() ? parity_path_for(archive.path)
+                                                          : follow_links(options.parity_file)};
+  if (names_one_file(*target_, parity))
+    throw Error(Error::Kind::usage, "the catalog needs another name than the parity file's");
   if (!target_->existing || target_->in_place) return;
   check_catalog_target(*target_, options.force);
   source.leave_out({io::id_of(*target_->existing), target_->path, file_name_of(target_->path)});
@@ -34,7 +39,8 @@ void CatalogCompanion::add_page(const format::Page& page, ByteView stored_page,
 
 void CatalogCompanion::finish(const ArchiveWriter& archive) {
   writer_.use([&](CatalogWriter& writer) {
-    writer.finish(archive.summary(), archive.size(), options_.archive);
+    writer.finish(archive.summary(), archive.size(), options_.archive,
+                  static_cast<bool>(options_.encryption));
   });
 }
 

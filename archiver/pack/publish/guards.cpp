@@ -62,7 +62,8 @@ void check_archive_may_go(const Target& target, const PackOptions& options,
 
 std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
                                                 const format::Summary& summary,
-                                                const std::shared_ptr<Keyring>& keys) {
+                                                const std::shared_ptr<Keyring>& keys,
+                                                bool only_full = false) {
   std::optional<ArchiveInFolder> newest;
   // An archive dated in the future counts only if there is no other.
   const auto rank = [now = std::max(current_time(), summary.time.value_or(format::Time{}))](
@@ -71,6 +72,7 @@ std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
   };
   for (ArchiveInFolder& archive : archives_in(folder, keys)) {
     if (archive.summary.series != summary.series || !archive.summary.totals) continue;
+    if (only_full && !archive.summary.bases.empty()) continue;
     if (!newest || rank(archive) > rank(*newest)) newest = std::move(archive);
   }
   return newest;
@@ -120,8 +122,7 @@ void check_replacement(const Target& target, const PackOptions& options, const E
 }
 
 ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
-                         const format::Summary& summary, const EarlierArchive* earlier,
-                         Report& report) {
+                         const format::Summary& summary, const EarlierArchive* earlier) {
   if (!options.max_shrink_percent) return;
   max_percent_ = *options.max_shrink_percent;
   if (earlier != nullptr && earlier->summary().totals) {
@@ -146,29 +147,40 @@ ShrinkGuard::ShrinkGuard(const PackOptions& options, const Target& target,
   if (!newest) newest = identify_archive(target.path, options.keys);
   if (!newest || !newest->summary.totals) return;
   if (newest->is_locked) {
-    if (!take_catalog())
-      report.problem(ProblemKind::notice, "",
-                     "--max-shrink has nothing to compare with: " + quote(newest->path) +
-                         " is encrypted, and there is no catalog");
+    if (take_catalog()) return;
+    // All that is left to go by is the size of the last full backup.
+    const auto full = io::or_fail("cannot look for earlier archives in " + quote(folder), [&] {
+      return newest_of_series(folder, summary, options.keys, true);
+    });
+    if (!full) return;
+    reference_ = full->path;
+    archive_bytes_before_ =
+        io::stat_at(AT_FDCWD, reference_.c_str(), 0).value_or(io::Stat{}).st_size;
     return;
   }
   reference_ = newest->path;
   before_ = *newest->summary.totals;
 }
 
+void ShrinkGuard::compare(uint64_t before, uint64_t after, std::string_view unit) const {
+  if (after >= before) return;
+  const double percent = 100.0 * static_cast<double>(before - after) / static_cast<double>(before);
+  if (percent <= max_percent_) return;
+  refuse(
+      fmt::format("the tree has shrunk by {:.1f}% since {}, from {} to {} {}, which is more than "
+                  "--max-shrink {} allows",
+                  percent, quote(reference_), before, after, unit, max_percent_));
+}
+
 void ShrinkGuard::check(const format::Totals& now) const {
-  const auto compare = [&](uint64_t before, uint64_t after, std::string_view unit) {
-    if (after >= before) return;
-    const double percent =
-        100.0 * static_cast<double>(before - after) / static_cast<double>(before);
-    if (percent <= max_percent_) return;
-    refuse(
-        fmt::format("the tree has shrunk by {:.1f}% since {}, from {} to {} {}, which is more than "
-                    "--max-shrink {} allows",
-                    percent, quote(reference_), before, after, unit, max_percent_));
-  };
   compare(before_.bytes, now.bytes, "bytes");
   compare(before_.entries, now.entries, "entries");
+}
+
+void ShrinkGuard::check_size(uint64_t archive_bytes) const {
+  // The padding of an encrypted archive varies.
+  constexpr uint64_t kAllowance = 8192;
+  compare(archive_bytes_before_, archive_bytes + kAllowance, "bytes of archive");
 }
 
 }  // namespace harc

@@ -162,6 +162,14 @@ TEST_F(Cataloging, AdvancesOnlyWithAFinishedArchive) {
   EXPECT_THAT(shell("harc pack --catalog b/0 src b/3"), fails_with(1, "never replaces"));
 }
 
+TEST_F(Cataloging, WithABaseFolderVerifyReadsTheBases) {
+  folder.write("src/large", noise(1, 100'000));
+  must("harc pack --catalog c src b/0");
+  rot_middle("b/0");
+  EXPECT_THAT(shell("harc pack --verify --since c --base-dir b src b/1"),
+              fails_with(4, "src/large"));
+}
+
 TEST_F(Cataloging, WithABaseFolderItsArchiveMustBeThere) {
   must(
       "harc pack --catalog c src b/0; harc pack --since c --base-dir b src b/1; truncate -s -9 "

@@ -46,7 +46,8 @@ TEST_F(Encrypted, EveryCommandWorksWithAKeyAndNoneWithout) {
 }
 
 TEST_F(Encrypted, NothingTurnsClearUnlessAsked) {
-  must("harc pack -R pub src b/1");
+  must("harc pack -R pub --catalog c src b/1");
+  EXPECT_THAT(shell("harc pack --since c src b/2"), fails_with(1, "--no-encryption"));
   EXPECT_THAT(shell("harc pack -i key --reuse b/1 src b/2"), fails_with(1, "--no-encryption"));
   EXPECT_THAT(shell("harc pack -i key --since b/1 src b/2"), fails_with(1, "--no-encryption"));
   EXPECT_THAT(shell("harc pack -i key --no-encryption --reuse b/1 src b/2 && harc verify b/2"),
@@ -103,7 +104,9 @@ TEST_F(Encrypted, AnyDoubtAboutTheBaseLeadsToAFullBackup) {
   EXPECT_THAT(next(), prints(""));
   for (const char* harm :
        {"rm src/state/*.catalog", "echo junk >src/state/*.catalog", "cp old src/state/*.catalog",
-        "rm $(ls b/*full.harc | tail -1)",
+        "rm $(ls b/*full.harc | tail -1)", "rm $(ls b/*full.harc | tail -1).parity",
+        "f=$(ls b/*full.harc | tail -1); rm $f.parity; echo damage | dd of=$f bs=1M seek=1 "
+        "conv=notrunc; harc salvage -i key $f s || mv s $f; harc protect $f",
         "dd if=/dev/zero of=$(ls b/*full.harc | tail -1) bs=500k seek=1 count=1 conv=notrunc"}) {
     must("cp src/state/*.catalog old");
     EXPECT_EQ(next().status, 0);
@@ -121,6 +124,9 @@ TEST_F(Encrypted, TheShrinkGuardHoldsOnFullNightsToo) {
   must("rm src/telltale");
   EXPECT_THAT(night(2), fails_with(1, "--accept-shrink"));
   EXPECT_THAT(night(2, "-R pub --full"), fails_with(1, "--accept-shrink"));
+  must("rm src/state/*");
+  EXPECT_THAT(night(2), fails_with(1, "--accept-shrink"));
+  EXPECT_THAT(night(2, "-R $(tail -1 key)").err, Not(HasSubstr("AGE-SECRET-KEY-1")));
   EXPECT_THAT(night(2, "-R pub --state-dir b/state"), fails_with(2, "must not lie in"));
 }
 

@@ -109,6 +109,13 @@ TEST(ParityCode, AShortLastGroupIsAsSafeAsTheOthers) {
     for (size_t at = 0; at < size; at += 11 * kSectorBytes)
       EXPECT_TRUE(mended(overwritten(sound, at, burst), parity_bytes, facts) == sound)
           << size << ' ' << at;
+    const parity::Layout layout{shape, size};
+    const std::string cut = parity_bytes.substr(0, layout.group(layout.groups() - 1).offset);
+    if (size > group) {
+      EXPECT_TRUE(mended(overwritten(sound, (layout.groups() - 2) * group, burst), cut, facts) ==
+                  sound)
+          << size;
+    }
     // These two share a word and a column.
     if (size > group) {
       EXPECT_TRUE(mended(overwritten(overwritten(sound, size - 1, 1), size - 1 - group, 1),

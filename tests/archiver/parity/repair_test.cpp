@@ -154,6 +154,30 @@ TEST_F(Parity, AnotherArchivesChangesNothingHoweverAlike) {
   }
 }
 
+TEST_F(Parity, ASmallFileThatSharesNothingWithItIsNeverOverwritten) {
+  must(
+      "harc keygen -q key >pub; head -c 9000 src/large >old; harc pack -R pub --parity 5 old b/1; "
+      "cp b/1 sound; harc pack -R pub src/a new");
+  rot("new", 3);
+  for (const char* other : {"cat new", "echo a letter", "head -c 5000 src/large"}) {
+    must(fmt::format("{} >b/1; cp b/1 before", other));
+    EXPECT_THAT(shell("harc repair b/1"), fails_with(1, "another archive")) << other;
+    must("cmp b/1 before");
+  }
+  // Its own, with no sector whole, or nothing left at all.
+  must("cp sound b/1");
+  for (size_t at = 3; at < 9000; at += 4096) rot("b/1", at);
+  must("harc repair b/1; cmp b/1 sound; : >b/1; harc repair b/1; cmp b/1 sound");
+}
+
+TEST_F(Parity, ReplacesNothingButParity) {
+  must("harc pack src b/1.parity; cp b/1.parity before");
+  EXPECT_THAT(shell("harc pack --parity 5 src b/1"), fails_with(3, "not a parity file"));
+  EXPECT_THAT(shell("harc protect b/1"), fails_with(1, "not a parity file"));
+  must("cmp b/1.parity before");
+  EXPECT_EQ(shell("harc pack --parity 5 --catalog b/2.parity src b/2").status, 2);
+}
+
 TEST_F(Parity, ThatOfASalvagesOriginalChangesNothing) {
   pack_protected();
   must("harc salvage -q b/1 new; mv new b/1");
