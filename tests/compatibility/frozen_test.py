@@ -8,6 +8,7 @@ import lz
 import trees
 from harness import ARCHIVE_ONLY, FROZEN, present, without
 from pages import STATUSES, TYPES
+from parity import check_parity
 from values import MIB, forms
 
 ARCHIVES = sorted(FROZEN.rglob("*.harc"))
@@ -39,6 +40,7 @@ FORMS = [
     *(f"branch of level {level}" for level in range(3)),
     "no rows", "reproducible", "salvaged", "unnamed losses", "several bases",
     "piece found by its hash", "skippable record", "row extension", "unknown field",
+    "extent here in parts", "extent base in parts",
 ]
 
 
@@ -53,12 +55,12 @@ def for_anyone(entries):
 
 
 class Frozen(harness.Case):
-    def assert_restores(self, archive, *options, compared, statuses):
+    def assert_restores(self, archive, *options, compared, statuses, keys=()):
         restored = self.folder / "-".join((*archive.relative_to(FROZEN).parts, *options))
         restored.mkdir()
         feed = archive.read_bytes() if "-" in options else b""
         result = self.run_harc("unpack", *(options or [archive]), restored, "--overwrite",
-                               "--no-sync", "--base-dir", archive.parent, feed=feed)
+                               "--no-sync", "--base-dir", archive.parent, *keys, feed=feed)
         self.assertIn(result.returncode, statuses, result.stderr)
         expected = present(recorded(archive))
         found = list(trees.scan(restored, ""))
@@ -101,6 +103,36 @@ class Frozen(harness.Case):
                 status = self.run_harc("verify", archive).returncode
                 self.assertIn(status, (0, 3))
                 self.assert_restores(archive, "-", compared=list, statuses=[status])
+
+    def test_catalog_describes_its_archive_and_serves_as_a_base(self):
+        catalog = FROZEN / "parts" / "2.catalog"
+        self.assert_describes(catalog, catalog.with_suffix(".harc"))
+        self.harc("unpack", "--no-owner", catalog.with_suffix(".harc"), ".")
+        result = self.harc("pack", "--json", "--since", catalog, "data", "new.harc")
+        self.assertEqual(json.loads(result)["payload_bytes"], 0)
+        self.harc("diff", "--base-dir", catalog.parent, "new.harc", "data")
+
+    def test_parity_mends_its_archive(self):
+        sound, parity = (FROZEN / "parity" / name for name in ("a.harc", "a.harc.parity"))
+        check_parity(sound.read_bytes(), parity.read_bytes())
+        (self.folder / "a.harc").write_bytes(bytes(5000) + sound.read_bytes()[5000:-100])
+        (self.folder / "a.harc.parity").write_bytes(parity.read_bytes())
+        self.harc("repair", "a.harc")
+        self.assertEqual((self.folder / "a.harc").read_bytes(), sound.read_bytes())
+
+    def test_encrypted_ones_open_with_their_secrets_and_are_pruned_without(self):
+        folder = FROZEN / "encrypted"
+        self.environment["HARC_IDENTITY"] = str(folder / "key")
+        for name in ("recipient", "increment", "passphrase"):
+            archive = folder / f"{name}.age"
+            self.assert_restores(archive, compared=for_anyone, statuses=[0],
+                                 keys=["--passphrase-file", folder / "passphrase"])
+            (self.folder / archive.name).write_bytes(archive.read_bytes())
+        del self.environment["HARC_IDENTITY"]
+        (self.folder / "passphrase.age").unlink()
+        rulings = self.harc("prune", "-n", "--json", "--keep-last", "1", ".").splitlines()
+        self.assertEqual([json.loads(line)["reasons"][0]["kind"] for line in rulings],
+                         ["newest", "base"])
 
     def test_are_searched_through_the_index(self):
         for row in (0, 127, 128, 130):
