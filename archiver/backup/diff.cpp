@@ -1,6 +1,7 @@
 #include "archiver/backup/diff.h"
 
 #include "archiver/archive/catalog.h"
+#include "archiver/archive/parity/with_parity.h"
 #include "archiver/backup/disk_comparison.h"
 #include "archiver/fs/paths.h"
 #include "archiver/run/threads.h"
@@ -67,6 +68,9 @@ void diff_with_disk(const ReadOptions& archive, const std::vector<std::string>& 
   if (const auto& totals = stored.archive().summary().totals) report.bytes_total = totals->bytes;
   Sources on_disk = sources_as_packed(stored.origin(), sources, directory);
   leave_out_archive(archive.archive, on_disk);
+  if (const auto parity = find_parity(archive.archive, archive.parity_file);
+      parity && parity->facts)
+    leave_out_archive(parity->path, on_disk);
   const std::vector<std::string> streams = stored.origin().streams;
   compare_with_disk(stored, on_disk, threads, report, [&](const Difference& difference) {
     if (difference.change != Change::removed || std::ranges::count(streams, difference.path) == 0)

@@ -16,6 +16,12 @@ class NewDigests {
   // For a whole piece, with zeros in its gaps.
   format::DigestsRef add(ByteView piece, const format::Gaps& gaps);
 
+  // For a table that another has made.
+  format::DigestsRef add_table(ByteView table) {
+    tables_.insert(tables_.end(), table.begin(), table.end());
+    return {tables_.size() - table.size(), static_cast<uint32_t>(table.size()), true};
+  }
+
   ByteView view(const format::DigestsRef& digests) const {
     return ByteView(tables_).subspan(digests.offset, digests.bytes);
   }

@@ -78,8 +78,11 @@ std::string Keyring::why_locked(const age::Header& header) const {
     return static_cast<size_t>(std::ranges::count(header.stanzas, type, &age::Stanza::type));
   };
   if (count(age::kScryptType) != 0) {
-    return passphrases_.empty() ? "is encrypted with a passphrase; give it with --passphrase-file"
-                                : "is encrypted with another passphrase than was given";
+    if (passphrases_.empty())
+      return "is encrypted with a passphrase; give it with --passphrase-file";
+    const bool has_blank = passphrases_[0].ends_with(' ') || passphrases_[0].starts_with(' ');
+    return std::string("is encrypted with another passphrase than was given") +
+           (has_blank ? ", which starts or ends with a space" : "");
   }
   const std::string pipe =
       "an SSH, plugin or post-quantum key, which only the stock age can use: "

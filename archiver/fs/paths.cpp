@@ -1,8 +1,9 @@
 #include "archiver/fs/paths.h"
 
-#include <algorithm>
 #include <boost/filesystem/directory.hpp>
 #include <boost/filesystem/operations.hpp>
+
+#include <algorithm>
 
 #include "archiver/fs/io.h"
 #include "core/format/path.h"
@@ -79,7 +80,10 @@ std::vector<std::string> files_in(const std::string& folder) {
 }
 
 void make_folders(const std::string& path) {
-  checked("create", [&](auto& error) { return bfs::create_directories(path, error); });
+  boost::system::error_code error;
+  boost::filesystem::create_directories(path, error);
+  // Some versions of Boost say that a file in the way "exists".
+  if (error) throw io::SystemError(error.value() == EEXIST ? ENOTDIR : error.value(), "create");
 }
 
 }  // namespace harc

@@ -118,7 +118,9 @@ uint64_t ArchiveIndex::count_links(const std::string& leader) {
     counts->leaders = find_leaders();
     caches_.links.resize(this, counts->leaders->capacity() * sizeof(uint64_t));
   }
-  return 1 + std::ranges::equal_range(*counts->leaders, leader_hash(leader)).size();
+  const auto [first, end] =
+      std::equal_range(counts->leaders->begin(), counts->leaders->end(), leader_hash(leader));
+  return 1 + static_cast<uint64_t>(end - first);
 }
 
 std::vector<uint64_t> ArchiveIndex::find_leaders() {

@@ -26,6 +26,7 @@ void keep_fuse_message(fuse_log_level /*level*/, const char* format, va_list val
 
 void make_absolute(ReadOptions& options) {
   if (options.archive != "-") options.archive = absolute_path(options.archive);
+  if (!options.parity_file.empty()) options.parity_file = absolute_path(options.parity_file);
   for (std::string& folder : options.base_directories) folder = absolute_path(folder);
 }
 

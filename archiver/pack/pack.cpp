@@ -76,6 +76,7 @@ PackResult write_segments(PackContext& context, ArchiveWriter& writer, CatalogCo
       width, {[&](size_t token) { return batcher.fill(batches[token]); },
               [&](size_t token, size_t worker) { encoders[worker].encode(batches[token]); },
               [&](size_t token) { committer.commit(batches[token]); }});
+  committer.finish();
   return {.bytes_read = committer.bytes_read(), .stats = stats};
 }
 

@@ -23,10 +23,7 @@ ParitySink::ParitySink(ByteSink& file, const parity::Shape& shape, size_t thread
       threads_(threads),
       scratch_folder_(std::move(scratch_folder)),
       code_(shape),
-      words_(shape.rows) {
-  batch_.reserve(kBatchBytes);
-  words_.reserve(shape.words);
-}
+      words_(shape.rows) {}
 
 void ParitySink::write(ByteView bytes) {
   if (bytes_ < head_.size())
@@ -39,6 +36,8 @@ void ParitySink::write(ByteView bytes) {
     if (starts_group) end_full_group();
     const auto count = std::min<uint64_t>(
         {bytes.size(), kBatchBytes - batch_.size(), group_bytes - bytes_ % group_bytes});
+    // A small archive takes little memory, and a large one is not copied as the batch grows.
+    if (batch_.size() + count > kMaxBlockBytes) batch_.reserve(kBatchBytes);
     batch_.append(bytes.first(count));
     bytes = bytes.subspan(count);
     bytes_ += count;

@@ -47,15 +47,15 @@ class Scenarios:
         yield ["`pack --parity 5` against `pack`",
                self.cost(f"harc pack --parity 5 {self.source} new", f"harc pack {self.source} new")]
         yield ["That parity", f"{os.path.getsize('new.parity') / os.path.getsize('new'):.2%}"]
-        shell("mv new sound; mv new.parity packed; cp sound a")
+        shell("mv new sound; mv new.parity packed; cp sound copy")
         par2 = f"par2 create -qq -t{self.threads} -r5 -n1"
         yield ["`protect` against `par2 create`",
-               self.speed("harc protect a", f"{par2} a.par2 a", "rm -f a.*")]
-        shell(f"cmp a.parity packed; {par2} a.par2 a")
-        harm = "rm -f a.1; dd if=/dev/urandom of=a bs=1M count=8 seek=9 conv=notrunc"
+               self.speed("harc protect copy", f"{par2} copy.par2 copy", "rm -f copy.*")]
+        shell(f"cmp copy.parity packed; {par2} copy.par2 copy")
+        harm = "rm -f copy.1; dd if=/dev/urandom of=copy bs=1M count=8 seek=9 conv=notrunc"
         yield ["`repair` of 8 MiB against `par2 repair`",
-               self.speed("harc repair a", f"par2 repair -qq -t{self.threads} a.par2", harm)]
-        shell("cmp a sound")
+               self.speed("harc repair copy", f"par2 repair -qq -t{self.threads} copy.par2", harm)]
+        shell("cmp copy sound")
 
     def big_parity(self) -> Rows:
         size = int(self.big * 1e9)

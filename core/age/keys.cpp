@@ -50,12 +50,17 @@ bool holds_secret_key(std::string_view text) {
 std::string without_secret_keys(std::string_view text) {
   // Fewer digits than any key has, and more than a file that is named after one would.
   constexpr ptrdiff_t kTellingDigits = 32;
-  const auto capital = [](unsigned char letter) { return std::toupper(letter); };
+  const auto is_same_letter = [](unsigned char letter, char capital) {
+    return std::toupper(letter) == capital;
+  };
   const auto is_digit = [](unsigned char letter) { return std::isalnum(letter) != 0; };
   std::string shown;
-  while (const auto prefix = std::ranges::search(text, kIdentityPrefix, {}, capital)) {
-    const std::string_view::iterator digits =
-        prefix.end() + (std::string_view(prefix.end(), text.end()).starts_with("PQ-") ? 3 : 0);
+  while (true) {
+    const std::string_view::iterator prefix = std::search(
+        text.begin(), text.end(), kIdentityPrefix.begin(), kIdentityPrefix.end(), is_same_letter);
+    if (prefix == text.end()) break;
+    std::string_view::iterator digits = prefix + kIdentityPrefix.size();
+    if (std::string_view(digits, text.end()).starts_with("PQ-")) digits += 3;
     const std::string_view::iterator end = std::find_if_not(digits, text.end(), is_digit);
     const bool is_key = end - digits >= kTellingDigits;
     shown.append(text.begin(), digits).append(is_key ? "..." : "");

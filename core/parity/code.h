@@ -16,7 +16,6 @@ class Words {
   explicit Words(uint32_t rows) : rows_(rows) {}
 
   size_t size() const { return bytes_.size() / (rows_ * kStride); }
-  void reserve(size_t words) { bytes_.reserve(words * rows_ * kStride); }
   void grow_to(size_t words);
   void clear() { bytes_.clear(); }
   uint32_t rows() const { return rows_; }

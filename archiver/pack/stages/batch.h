@@ -27,6 +27,10 @@ struct PackContext {
   }
 };
 
+// More entries to a page make the metadata smaller, and finding one of them slower.
+inline constexpr size_t kEntriesPerBatch = 256;
+inline constexpr size_t kEntriesPerSolidBatch = 1024;
+
 class LargeFile;
 
 struct Batch {

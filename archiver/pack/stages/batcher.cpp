@@ -3,9 +3,6 @@
 namespace harc {
 namespace {
 
-// More entries to a page make the metadata smaller, and finding one of them slower.
-constexpr size_t kEntriesPerBatch = 256;
-constexpr size_t kEntriesPerSolidBatch = 1024;
 constexpr size_t kPathBytesPerBatch = size_t{256} << 10;
 
 }  // namespace

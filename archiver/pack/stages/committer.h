@@ -15,17 +15,23 @@ class Committer {
       : context_(context), writer_(writer), catalog_(catalog), encoder_(context) {}
 
   void commit(Batch& batch);
+  // Writes what it has held back.
+  void finish();
   uint64_t bytes_read() const { return bytes_read_; }
 
  private:
   void pack_each_alone(std::vector<Task>& tasks);
   void write(Batch& batch);
+  bool may_join(const Batch& batch) const;
+  void join(const Batch& batch);
+  void put(const Batch& batch);
 
   PackContext& context_;
   ArchiveWriter& writer_;
   CatalogCompanion& catalog_;
   BatchEncoder encoder_;
   LeaderRepair leaders_;
+  Batch joined_;
   uint64_t bytes_read_ = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "archiver/fs/acl.h"
+#include "core/format/path.h"
 
 namespace harc::tar {
 namespace {

@@ -162,7 +162,7 @@ void add_attributes(archive_entry* header, Entry& row, format::Page& names, Owne
 
 }  // namespace
 
-Entry row_for(archive_entry* header, format::Page& names, Owners& local) {
+Entry row_for(archive_entry* header, const RawHeaders& raw, format::Page& names, Owners& local) {
   const Libarchive& library = libarchive();
   Entry row{.path = safe_path(library.archive_entry_pathname(header))};
   const char* const linked = library.archive_entry_hardlink(header);
@@ -180,6 +180,8 @@ Entry row_for(archive_entry* header, format::Page& names, Owners& local) {
   status.st_size = library.archive_entry_size(header);
   if (status.st_size < 0) throw_bad_tar(quote(row.path) + " has a negative size");
   describe(status, row);
+  row.mode = raw.mode().value_or(row.mode) & ALLPERMS;
+  raw.correct(row, names);
   if (row.path.empty() && !row.is_directory()) throw_bad_tar("its top is no folder");
 
   if (linked != nullptr) row.leader = safe_path(linked);

@@ -13,12 +13,20 @@ constexpr size_t kHeaderBlockBytes = 512;
 
 // Reads the digits at the start of the text, and drops them.
 template <typename Number>
-Number take_number(std::string_view& text, int base = 10) {
+Number take_number(std::string_view& text) {
   Number number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc()) throw_bad_tar("a header holds a malformed number");
   text.remove_prefix(static_cast<size_t>(end - text.data()));
   return number;
+}
+
+std::optional<uint32_t> octal_in(std::string_view field) {
+  field.remove_prefix(std::min(field.size(), field.find_first_not_of(' ')));
+  uint32_t number = 0;
+  const bool is_octal =
+      std::from_chars(field.data(), field.data() + field.size(), number, 8).ec == std::errc();
+  return is_octal ? std::optional(number) : std::nullopt;
 }
 
 template <typename Records>
@@ -51,16 +59,18 @@ format::Time parse_pax_time(std::string_view text) {
 
 void RawHeaders::read(ByteView blocks) {
   own_.clear();
+  mode_.reset();
   for (std::string_view rest = as_text(blocks); rest.size() >= kHeaderBlockBytes;) {
     const std::string_view header = rest.substr(0, kHeaderBlockBytes);
     const char type = header[156];
     if (type == 'M' || global_.contains("GNU.volume.filename"))
       throw_bad_tar("it continues a file from another volume");
-    if (std::string_view("gxXLKVA").find(type) == std::string_view::npos) break;
+    if (std::string_view("gxXLKVA").find(type) == std::string_view::npos) {
+      mode_ = octal_in(header.substr(100, 8));
+      break;
+    }
 
-    std::string_view digits = header.substr(124, 12);
-    digits.remove_prefix(std::min(digits.size(), digits.find_first_not_of(' ')));
-    const size_t size = type == 'V' ? 0 : take_number<size_t>(digits, 8);
+    const size_t size = type == 'V' ? 0 : octal_in(header.substr(124, 12)).value_or(0);
     if (type == 'g' || type == 'x')
       add_records(rest.substr(kHeaderBlockBytes, size), type == 'g' ? global_ : own_);
     if (type == 'x') is_from_bsdtar_ = header.find("PaxHeader/") != std::string_view::npos;

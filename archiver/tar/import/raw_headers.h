@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "core/base/bytes.h"
@@ -15,6 +16,9 @@ class RawHeaders {
   // file from another volume, and for global records that would change names or content.
   void read(ByteView blocks);
 
+  // libarchive 3.8 loses the mode of a folder that has only a default ACL.
+  std::optional<uint32_t> mode() const { return mode_; }
+
   // Applies the global records, and reads a time before 1970 as its writer meant it.
   void correct(format::Entry& row, format::Page& names) const;
 
@@ -23,6 +27,7 @@ class RawHeaders {
 
   Records global_;
   Records own_;
+  std::optional<uint32_t> mode_;
   bool is_from_bsdtar_ = false;
 };
 

@@ -118,8 +118,7 @@ class Shelf::Filler {
       return false;
     }
     raw_.read(blocks);
-    format::Entry row = row_for(header, shelf_.names_, owners_);
-    raw_.correct(row, shelf_.names_);
+    const format::Entry row = row_for(header, raw_, shelf_.names_, owners_);
     // A folder in an incremental tar has a list of names for content.
     do {
       block_ = reader_.next_block();

@@ -112,7 +112,7 @@ TEST_F(Choice, TheRootIsPackedWithoutTheBackupFolderAndTheKernelsFileSystems) {
   EXPECT_THAT(with_mounts(mounts + R"sh(touch src/tmp/kept; cp "$(type -P harc)" src
       cp --parents $(ldd src/harc | grep -o '/[^ ]*') src
       PATH=$PATH:/usr/sbin chroot src /harc pack --exclude-folder /backups --exclude '/lib*' \
-        --exclude /usr --exclude /harc / /backups/1
+        --exclude /usr --exclude '/tmp/*/' --exclude /harc / /backups/1
       harc list src/backups/1 | xargs)sh"),
               prints("a dir dir/b proc pts queues sys tmp tmp/kept\n"));
 }

@@ -114,6 +114,17 @@ INSTANTIATE_TEST_SUITE_P(From, Delta, testing::Values("", ".catalog"),
 
 using Cataloging = BackupTest;
 
+TEST_F(Cataloging, ACopiedTreeLeavesFewPagesAndACatalogThatStillServes) {
+  for (int i = 0; i < 300; ++i) folder.write(fmt::format("src/old/{}", i), noise(i, 30'000));
+  must(
+      "harc pack --catalog c src b/0; cp -a src/old src/new; rm -r src/old; harc pack --since c "
+      "--catalog c src b/1");
+  // A segment and a leaf for each page, and six other records.
+  EXPECT_LE(std::stoi(must("grep -ao HARC b/1 | wc -l")), 2 * 2 + 6);
+  EXPECT_EQ(packed("payload_bytes", "--checksum --since c src b/2"), 0);
+  EXPECT_EQ(restore_faults("b/2"), "");
+}
+
 TEST_F(Cataloging, StandsInForAnArchiveThatIsElsewhere) {
   must(
       "harc pack --catalog c src - >gone; harc catalog gone made; cmp <(harc list -l c) <(harc "

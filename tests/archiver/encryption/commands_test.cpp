@@ -71,6 +71,8 @@ TEST_F(Encrypted, APassphraseFromAWindowsEditorOpensTheSameArchive) {
   folder.write("windows", "\xEF\xBB\xBFopen sesame\r\nsecond line\r\n");
   must("harc pack --passphrase-file windows src b/1");
   EXPECT_THAT(shell("harc cat --passphrase-file plain b/1 src/a"), prints("alpha\n"));
+  EXPECT_THAT(shell("harc cat --passphrase-file <(echo 'open sesame ') b/1 src/a"),
+              fails_with(1, "with a space"));
   EXPECT_THAT(shell("harc cat b/1 src/a"), fails_with(1, "--passphrase-file"));
 }
 

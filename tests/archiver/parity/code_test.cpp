@@ -80,9 +80,10 @@ TEST(ParityCode, MendsScatteredSectorsInBothFilesWithTheEndsOfTheParityLost) {
   std::string bytes = sound;
   std::string parity_bytes = parity_of(sound, parity::shape_for(5));
   for (std::string* file : {&bytes, &parity_bytes}) {
-    for (size_t hits = file->size() / kSectorBytes / 200 + 1; hits != 0; --hits)
-      *file = overwritten(std::move(*file), random() % file->size() / kSectorBytes * kSectorBytes,
-                          kSectorBytes);
+    for (size_t hits = file->size() / kSectorBytes / 200 + 1; hits != 0; --hits) {
+      const size_t at = random() % file->size() / kSectorBytes * kSectorBytes;
+      *file = overwritten(std::move(*file), at, kSectorBytes);
+    }
   }
   EXPECT_TRUE(mended(bytes, parity_bytes) == sound);
   const std::string whole = parity_of(sound, parity::shape_for(5));

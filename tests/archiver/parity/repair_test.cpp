@@ -193,6 +193,7 @@ TEST_F(Parity, GoesWithItsArchive) {
   EXPECT_EQ(must("ls b | xargs"), "2 2.parity\n");
   must("harc pack --parity 5 src src/inside; harc pack --parity 5 src src/inside");
   EXPECT_THAT(must("harc list src/inside"), testing::Not(HasSubstr("inside")));
+  EXPECT_THAT(shell("harc diff src/inside src").out, testing::Not(HasSubstr("inside")));
 }
 
 TEST_F(Parity, MendsBasesAndFeedsSalvage) {

@@ -1,6 +1,7 @@
 // The primitives are libcrypto's. These tests show that they are called rightly, with the answers
 // that their standards publish.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include <string>
