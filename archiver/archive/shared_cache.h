@@ -53,7 +53,7 @@ class SharedCache {
       used_ -= newest_first_.back()->cost;
       places_.erase(newest_first_.back()->key);
     }
-    const std::shared_ptr<Slot> slot = newest_first_.emplace_front(std::make_shared<Slot>());
+    std::shared_ptr<Slot> slot = newest_first_.emplace_front(std::make_shared<Slot>());
     slot->key = key;
     slot->cost = cost + kSlotCost;
     places_[key] = newest_first_.begin();

@@ -151,6 +151,29 @@ std::string_view Deleter::why_kept(const std::string& path, int parent,
   return {};
 }
 
+bool Deleter::must_stay(const std::string& path, int parent, const io::Stat& status) {
+  if (!scope_.may_go(path, S_ISDIR(status.st_mode))) return true;
+  const std::string_view why = why_kept(path, parent, status);
+  if (!why.empty())
+    report_.problem(ProblemKind::notice, path, "it is not deleted: " + std::string(why));
+  return !why.empty();
+}
+
+std::vector<std::string> Deleter::names_to_remove(const std::string& place,
+                                                  const io::Stat& status) {
+  if (!options_.dry_run && ::geteuid() != 0 && (status.st_mode & S_IRWXU) != S_IRWXU)
+    io::set_mode(cursor_.at(format::parent_of(place)), terminated_name(place),
+                 (status.st_mode & ALLPERMS) | S_IRWXU);
+  return names_in(open_folder(cursor_.at(place)).get());
+}
+
+void Deleter::remove_one(int parent, const std::string& place, bool is_directory) {
+  if (!options_.dry_run)
+    io::must(io::remove(parent, terminated_name(place), is_directory ? AT_REMOVEDIR : 0), "delete");
+  ++deleted_;
+  visit_(place);
+}
+
 // Without recursion, since a tree can be deeper than the stack.
 bool Deleter::remove_tree(const std::string& top) {
   struct Pending {
@@ -162,35 +185,21 @@ bool Deleter::remove_tree(const std::string& top) {
     const Pending next = std::move(pending.back());
     pending.pop_back();
     const std::string place = placed(next.path);
-    const char* const name = terminated_name(place);
     try {
       const int parent = cursor_.at(format::parent_of(place));
-      const std::optional<io::Stat> status = io::stat_at(parent, name);
+      const std::optional<io::Stat> status = io::stat_at(parent, terminated_name(place));
       if (!status || next.kept_before.value_or(kept) != kept) continue;
       const bool is_directory = S_ISDIR(status->st_mode);
-      if (!next.kept_before) {
-        const bool may_go = scope_.may_go(next.path, is_directory);
-        const std::string_view why = may_go ? why_kept(next.path, parent, *status) : "";
-        if (!why.empty())
-          report_.problem(ProblemKind::notice, next.path, "it is not deleted: " + std::string(why));
-        if (!may_go || !why.empty()) {
-          ++kept;
-          continue;
-        }
-      }
-      if (is_directory && !next.kept_before) {
-        if (!options_.dry_run && ::geteuid() != 0 && (status->st_mode & S_IRWXU) != S_IRWXU)
-          io::set_mode(parent, name, (status->st_mode & ALLPERMS) | S_IRWXU);
-        const std::vector<std::string> names = names_in(open_folder(cursor_.at(place)).get());
+      if (!next.kept_before && must_stay(next.path, parent, *status)) {
+        ++kept;
+      } else if (is_directory && !next.kept_before) {
+        std::vector<std::string> names = names_to_remove(place, *status);
         pending.push_back({next.path, kept});
-        for (auto child = names.rbegin(); child != names.rend(); ++child)
-          pending.push_back({format::join(next.path, *child)});
-        continue;
+        for (; !names.empty(); names.pop_back())
+          pending.push_back({format::join(next.path, names.back())});
+      } else {
+        remove_one(parent, place, is_directory);
       }
-      if (!options_.dry_run)
-        io::must(io::remove(parent, name, is_directory ? AT_REMOVEDIR : 0), "delete");
-      ++deleted_;
-      visit_(place);
     } catch (const io::SystemError& error) {
       ++kept;
       report_.problem(ProblemKind::not_deleted, next.path, error.cause());

@@ -30,6 +30,10 @@ class Deleter {
   // These two return whether all of it went.
   bool remove_all(const std::string& folder, const std::vector<std::string>& names);
   bool remove_tree(const std::string& top);
+  bool must_stay(const std::string& path, int parent, const io::Stat& status);
+  // Lets an ordinary user into a folder that is to go.
+  std::vector<std::string> names_to_remove(const std::string& place, const io::Stat& status);
+  void remove_one(int parent, const std::string& place, bool is_directory);
   // Why an entry that may go stays all the same; empty if it does not.
   std::string_view why_kept(const std::string& path, int parent, const io::Stat& status) const;
 

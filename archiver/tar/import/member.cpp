@@ -86,7 +86,20 @@ uint16_t acl_tag(int tag) {
   return tags.contains(tag) ? tags.at(tag) : ACL_OTHER;
 }
 
-// GNU tar names the users in an ACL and gives no numbers, so those are this machine's.
+// GNU tar names the users in an ACL and gives no numbers, so those are the tar's or this machine's.
+std::optional<uint32_t> acl_id(OwnerKind kind, int id, const std::string& name,
+                               format::OwnerNames& known, Owners& local) {
+  // libarchive cuts numbers off at 2^31.
+  if (!name.empty() && name.find_first_not_of("0123456789") == std::string::npos)
+    return static_cast<uint32_t>(std::strtoul(name.c_str(), nullptr, 10));
+  if (id >= 0) return owner_id(id, name.c_str(), known);
+  const auto in_tar = std::ranges::find(known, name, &format::OwnerNames::value_type::second);
+  if (in_tar != known.end()) return in_tar->first;
+  const std::optional<uint32_t> number = local.id_of(kind, name);
+  if (number) owner_id(*number, name.c_str(), known);
+  return number;
+}
+
 std::vector<AclEntry> acl_of(archive_entry* header, int wanted, format::Page& names, Owners& local,
                              std::string& unknown) {
   std::vector<AclEntry> entries;
@@ -101,21 +114,12 @@ std::vector<AclEntry> acl_of(archive_entry* header, int wanted, format::Page& na
     AclEntry& entry = entries.emplace_back(
         AclEntry{.tag = acl_tag(tag), .permissions = static_cast<uint16_t>(permissions & 7)});
     if (entry.tag != ACL_USER && entry.tag != ACL_GROUP) continue;
-    const bool is_user = entry.tag == ACL_USER;
-    format::OwnerNames& known = is_user ? names.users : names.groups;
     const std::string spelled = name != nullptr ? name : "";
-    const bool is_number = spelled.find_first_not_of("0123456789") == std::string::npos;
-    std::optional<uint32_t> number = id >= 0 ? std::optional(id) : std::nullopt;
-    // libarchive cuts numbers off at 2^31.
-    if (is_number && !spelled.empty())
-      number = static_cast<uint32_t>(std::strtoul(name, nullptr, 10));
-    const auto in_tar = std::ranges::find(known, spelled, &format::OwnerNames::value_type::second);
-    if (!number)
-      number = in_tar != known.end()
-                   ? in_tar->first
-                   : local.id_of(is_user ? OwnerKind::user : OwnerKind::group, spelled);
+    const std::optional<uint32_t> number =
+        entry.tag == ACL_USER ? acl_id(OwnerKind::user, id, spelled, names.users, local)
+                              : acl_id(OwnerKind::group, id, spelled, names.groups, local);
     if (!number) unknown = spelled;
-    if (number) entry.id = owner_id(*number, is_number ? nullptr : name, known);
+    entry.id = number.value_or(entry.id);
   }
   return entries;
 }

@@ -103,12 +103,13 @@ TEST_F(Encrypted, AnyDoubtAboutTheBaseLeadsToAFullBackup) {
   const auto next = [&](const char* more = "-R pub") {
     return night(++day, std::string("--keep-last 99 --full-every 99 ") + more);
   };
+  const char* const salvage =
+      "f=$(ls b/*full.harc | tail -1); rm $f.parity; echo damage | dd of=$f bs=1M seek=1 "
+      "conv=notrunc; harc salvage -i key $f s || mv s $f; harc protect $f";
   EXPECT_THAT(next(), prints(""));
   for (const char* harm :
        {"rm src/state/*.catalog", "echo junk >src/state/*.catalog", "cp old src/state/*.catalog",
-        "rm $(ls b/*full.harc | tail -1)", "rm $(ls b/*full.harc | tail -1).parity",
-        "f=$(ls b/*full.harc | tail -1); rm $f.parity; echo damage | dd of=$f bs=1M seek=1 "
-        "conv=notrunc; harc salvage -i key $f s || mv s $f; harc protect $f",
+        "rm $(ls b/*full.harc | tail -1)", "rm $(ls b/*full.harc | tail -1).parity", salvage,
         "dd if=/dev/zero of=$(ls b/*full.harc | tail -1) bs=500k seek=1 count=1 conv=notrunc"}) {
     must("cp src/state/*.catalog old");
     EXPECT_EQ(next().status, 0);

@@ -77,6 +77,7 @@ TEST(AgeHeader, ComesBackAtEveryLengthOfBodyAndWaitsForItsEnd) {
 TEST(AgeHeader, BrokenRulesAndAbsurdSizesAreRefusedWithoutAKey) {
   const std::string body = std::string(43, 'A') + "\n";
   const std::string scrypt = "-> scrypt " + std::string(22, 'A');
+  const auto with_cost = [&](const char* cost) { return scrypt + " " + cost + "\n" + body; };
   std::string many;
   for (size_t i = 0; i <= kMaxStanzas; ++i) many += "-> a\n\n";
   EXPECT_NO_THROW(parse_and_check(header_with(scrypt + " 22\n" + body)));
@@ -87,10 +88,10 @@ TEST(AgeHeader, BrokenRulesAndAbsurdSizesAreRefusedWithoutAKey) {
            {"-> a\n", "not base64"},
            {"-> a\n" + std::string(68, 'A') + "\n\n", "not base64"},
            {"-> X25519 AAAA\n" + body, "X25519 stanza is malformed"},
-           {scrypt + " 010\n" + body, "not a number"},
-           {scrypt + " 23\n" + body, "above the limit"},
-           {scrypt + " 99999999999999999999\n" + body, "above the limit"},
-           {scrypt + " 10\n" + body + "-> a\n\n", "must stand alone"},
+           {with_cost("010"), "not a number"},
+           {with_cost("23"), "above the limit"},
+           {with_cost("99999999999999999999"), "above the limit"},
+           {with_cost("10").append("-> a\n\n"), "must stand alone"},
            {many, "more than 1024 stanzas"},
            {"-> " + std::string(kMaxHeaderBytes, 'a') + "\n\n", "larger than 1 MiB"}}) {
     const std::string text = header_with(stanzas);
