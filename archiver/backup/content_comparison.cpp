@@ -1,6 +1,7 @@
 #include "archiver/backup/content_comparison.h"
 
-#include "archiver/catalog/new_digests.h"
+#include "archiver/fs/holes.h"
+#include "core/delta/chunked_piece.h"
 
 namespace harc {
 

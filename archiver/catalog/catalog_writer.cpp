@@ -1,7 +1,6 @@
 #include "archiver/catalog/catalog_writer.h"
 
 #include "archiver/fs/paths.h"
-#include "archiver/write/leftovers.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -21,7 +20,7 @@ void check_catalog_target(const Target& target, bool force) {
 }
 
 CatalogWriter::CatalogWriter(const Target& target, bool sync, const Catalog* earlier)
-    : path_(target.in_place ? "" : target.path), output_(target, 0600, sync) {
+    : output_(target, 0600, sync) {
   if (earlier != nullptr) earlier_.emplace(*earlier);
 }
 
@@ -65,7 +64,7 @@ uint64_t CatalogWriter::finish(const format::Summary& summary, uint64_t archive_
 
 void CatalogWriter::publish(Report& report) {
   output_.publish(report);
-  if (!path_.empty()) sweep_leftovers(path_, SweepTime::after_publishing);
+  output_.sweep();
 }
 
 void CatalogWriter::put(FrameType type, ByteView body) {

@@ -34,7 +34,6 @@ class CatalogWriter {
   void put_digests();
   void write_pending();
 
-  std::string path_;  // Empty for a pipe or a device.
   Output output_;
   std::optional<DigestsReader> earlier_;
   format::FrameChain chain_;

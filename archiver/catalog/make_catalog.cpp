@@ -4,6 +4,7 @@
 #include "archiver/catalog/catalog_writer.h"
 #include "archiver/read/row_cursor.h"
 #include "archiver/run/pipeline.h"
+#include "archiver/run/problem_text.h"
 #include "archiver/run/threads.h"
 #include "archiver/write/stored_page.h"
 #include "core/base/escape.h"
@@ -81,8 +82,7 @@ CatalogResult make_catalog(const CatalogOptions& options, Report& report) {
     if (outcome_of(problem.kind) < Outcome::damaged)
       return report.problem(problem.kind, problem.path, problem.detail);
     throw Error(problem.kind == ProblemKind::damaged ? Error::Kind::damaged : Error::Kind::invalid,
-                "cannot make a catalog of " + name + ": " +
-                    (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
+                "cannot make a catalog of " + name + ": " + path_and_detail(problem));
   };
   RowCursor cursor(open_archive(options.read, damage), CheckLevel::thorough, damage);
   if (cursor.summary().totals) report.bytes_total = cursor.summary().totals->bytes;

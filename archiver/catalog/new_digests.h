@@ -31,7 +31,4 @@ class NewDigests {
   std::vector<uint8_t> tables_;
 };
 
-// The piece less its gaps, which lies in `piece` or in `scratch`.
-ByteView kept_bytes_of(ByteView piece, const format::Gaps& gaps, Buffer& scratch);
-
 }  // namespace harc

@@ -18,10 +18,8 @@ Plaintext try_to_open(std::shared_ptr<const ByteSource> file, Keyring& keys, siz
   taken.clear();
   const std::optional<AgeStart> start = read_age_start(*file, taken);
   const bool is_pipe = !file->size();
-  if (!start) {
-    if (is_pipe) file = std::make_shared<ReplayingPipe>(Buffer(taken.view()), std::move(file));
-    return {std::move(file)};
-  }
+  if (is_pipe) file = std::make_shared<ReplayingPipe>(Buffer(taken.view()), std::move(file));
+  if (!start) return {std::move(file)};
 
   const Unlocked unlocked = keys.unlock(start->header);
   encrypt_spools();
@@ -32,7 +30,6 @@ Plaintext try_to_open(std::shared_ptr<const ByteSource> file, Keyring& keys, siz
   };
   const size_t recipients = std::ranges::count_if(start->header.stanzas, wraps_for_key);
   if (is_pipe) {
-    file = std::make_shared<ReplayingPipe>(Buffer(taken.view()), std::move(file));
     file = decrypt_pipe(std::move(file), start->chunks_offset, cipher, choose_threads(threads));
   } else {
     file = decrypt_file(std::move(file), start->chunks_offset, cipher);

@@ -34,4 +34,17 @@ inline ByteView close_gaps(MutableBytes piece, const format::Gaps& gaps) {
   return piece.first(size);
 }
 
+inline void append_kept_bytes(ByteView piece, const format::Gaps& gaps, Buffer& out) {
+  gaps.for_each_stretch(
+      piece.size(), [&](size_t offset, size_t bytes) { out.append(piece.subspan(offset, bytes)); });
+}
+
+// The piece less its gaps, which lies in `piece` or in `scratch`.
+inline ByteView kept_bytes_of(ByteView piece, const format::Gaps& gaps, Buffer& scratch) {
+  if (!gaps.any()) return piece;
+  scratch.clear();
+  append_kept_bytes(piece, gaps, scratch);
+  return scratch.view();
+}
+
 }  // namespace harc

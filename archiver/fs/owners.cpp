@@ -51,6 +51,11 @@ std::optional<uint32_t> Owners::id_of(OwnerKind kind, const std::string& name) {
 }
 
 void Owners::name_owners_in(format::Page& page) {
+  add_owner_names(page, [&](OwnerKind kind, uint32_t id) { return name_of(kind, id); });
+}
+
+void add_owner_names(format::Page& page,
+                     const std::function<std::string(OwnerKind, uint32_t)>& name_of) {
   std::set<std::pair<OwnerKind, uint32_t>> mentioned;
   const auto mention = [&](OwnerKind kind, uint32_t id) {
     mentioned.insert({kind, id});

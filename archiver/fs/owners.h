@@ -10,13 +10,18 @@
 
 namespace harc {
 
+// Adds the names of every owner that the page's rows and their ACLs mention. `name_of` gives an
+// empty one for a number that has none.
+void add_owner_names(format::Page& page,
+                     const std::function<std::string(OwnerKind, uint32_t)>& name_of);
+
 class Owners {
  public:
   // Empty for a number without a name.
   std::string name_of(OwnerKind kind, uint32_t id);
   std::optional<uint32_t> id_of(OwnerKind kind, const std::string& name);
 
-  // Adds the names of every owner that the page's rows and their ACLs mention.
+  // With this system's names.
   void name_owners_in(format::Page& page);
 
  private:

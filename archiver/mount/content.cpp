@@ -44,12 +44,10 @@ void ContentReader::append(const Node& file, const Stretch& stretch, uint64_t of
                            Buffer& into) {
   const uint64_t length = stretch.extent->length;
   if (stretch.count == length) return decode(file, stretch, into);
-  const auto piece = pieces_.add({file.inode, offset}, std::make_shared<Piece>(), length + 512);
-  {
-    const std::lock_guard lock(piece->mutex);
-    if (piece->bytes.empty()) decode(file, {stretch.row, stretch.extent, 0, length}, piece->bytes);
-  }
-  into.append(piece->bytes.view().subspan(stretch.skip, stretch.count));
+  const auto piece = pieces_.get({file.inode, offset}, length, [&](Buffer& bytes) {
+    decode(file, {stretch.row, stretch.extent, 0, length}, bytes);
+  });
+  into.append(piece->view().subspan(stretch.skip, stretch.count));
 }
 
 void ContentReader::decode(const Node& file, const Stretch& stretch, Buffer& into) {

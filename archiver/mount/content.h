@@ -1,6 +1,7 @@
 // The bytes and the holes of a mount's regular files.
 #pragma once
 
+#include "archiver/archive/shared_cache.h"
 #include "archiver/mount/node.h"
 #include "archiver/read/file_range.h"
 
@@ -16,17 +17,12 @@ class ContentReader {
   void read(const Node& file, uint64_t offset, size_t count, Buffer& into);
 
  private:
-  struct Piece {
-    std::mutex mutex;
-    Buffer bytes;  // Empty until it is read.
-  };
-
   void append(const Node& file, const Stretch& stretch, uint64_t offset, Buffer& into);
   void decode(const Node& file, const Stretch& stretch, Buffer& into);
 
   Pool<PieceReader> readers_;
   // By inode and offset. The kernel asks for a piece in several parts, and keeps those itself.
-  Cache<std::pair<uint64_t, uint64_t>, Piece> pieces_{size_t{32} << 20};
+  SharedCache<std::pair<uint64_t, uint64_t>, Buffer> pieces_{size_t{32} << 20};
 };
 
 // The first offset from `offset` on that is data, or that is not. The file's end counts as a hole.

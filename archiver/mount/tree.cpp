@@ -36,7 +36,11 @@ timespec as_timespec(const format::Time& time) {
 Tree::Tree(const ReadOptions& options, Report& report) {
   io::or_fail("cannot read " + input_name(options.archive), [&] {
     const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, options.archive.c_str(), 0);
-    status&& S_ISDIR(status->st_mode) ? add_nights(options, report) : add_archive(options, report);
+    if (status && S_ISDIR(status->st_mode)) {
+      add_nights(options, report);
+    } else {
+      add_archive(options, report);
+    }
   });
 }
 

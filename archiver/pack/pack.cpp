@@ -18,6 +18,7 @@
 #include "archiver/read/row_status.h"
 #include "archiver/read/verify.h"
 #include "archiver/run/pipeline.h"
+#include "archiver/run/problem_text.h"
 #include "archiver/run/threads.h"
 #include "core/base/escape.h"
 #include "core/format/path.h"
@@ -85,8 +86,7 @@ void read_back(const ArchiveOutput& output, const Target& target, const EarlierA
   Report findings;
   findings.on_problem = [](const Problem& problem) {
     if (outcome_of(problem.kind) < Outcome::damaged) return;
-    throw Error(Error::Kind::invalid,
-                (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail);
+    throw Error(Error::Kind::invalid, path_and_detail(problem));
   };
   // Parity beside the target belongs to the archive that is being replaced.
   const ReadOptions own{.keys = std::make_shared<Keyring>(), .uses_parity = false};
@@ -180,8 +180,9 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   sweep_archive_leftovers(target, summary.series, SweepTime::before_writing);
   source.prepare();
   ByteSink& sink = output.open(summary, threads);
-  ArchiveWriter writer(sink, output.file().folder(), summary, origin_of(options, source));
-  catalog.start(origin_of(options, source), earlier ? earlier->catalog() : nullptr);
+  const format::Origin origin = origin_of(options, source);
+  ArchiveWriter writer(sink, output.file().folder(), summary, origin);
+  catalog.start(origin, earlier ? earlier->catalog() : nullptr);
   PackResult result = write_segments(context, writer, catalog, threads);
 
   // A disk can go away during the run, too. Without its end, not even a pipe has got an archive.

@@ -1,7 +1,6 @@
 #include "archiver/parity/parity_output.h"
 
 #include "archiver/parity/parity_name.h"
-#include "archiver/write/leftovers.h"
 
 namespace harc {
 
@@ -23,7 +22,7 @@ void ParityOutput::flush() {
 
 void ParityOutput::publish(Report& report) {
   output_.publish(report);
-  if (!path_.empty()) sweep_leftovers(path_, SweepTime::after_publishing);
+  output_.sweep();
 }
 
 }  // namespace harc

@@ -17,9 +17,7 @@ class ParityOutput final : public ByteSink {
  public:
   ParityOutput(const Target& target, const parity::Shape& shape, uint32_t mode, bool sync,
                size_t threads)
-      : path_(target.in_place ? "" : target.path),
-        output_(target, mode, sync),
-        sink_(output_, shape, threads, output_.folder()) {}
+      : output_(target, mode, sync), sink_(output_, shape, threads, output_.folder()) {}
 
   Output& output() { return output_; }
   // Takes the archive's bytes.
@@ -28,7 +26,6 @@ class ParityOutput final : public ByteSink {
   void publish(Report& report);
 
  private:
-  std::string path_;  // Empty for a pipe or a device.
   Output output_;
   ParitySink sink_;
 };

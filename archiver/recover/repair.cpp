@@ -9,7 +9,6 @@
 #include "archiver/fs/paths.h"
 #include "archiver/parity/parity_name.h"
 #include "archiver/recover/protect.h"
-#include "archiver/write/leftovers.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -159,7 +158,7 @@ class Repairer {
     file_.reset();
     input_.reset();
     output.publish(report_);
-    sweep_leftovers(target.path, SweepTime::after_publishing);
+    output.sweep();
   }
 
   void report_losses() {

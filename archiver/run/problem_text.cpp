@@ -68,6 +68,10 @@ std::string describe(ProblemKind kind, Role role, const std::string& subject) {
   return fmt::format(fmt::runtime(phrase_of(kind).message), subject);
 }
 
+std::string path_and_detail(const Problem& problem) {
+  return (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail;
+}
+
 std::string describe(const Problem& problem, Role role) {
   if (!concerns_entry(problem)) return problem.detail;
   const std::string text = describe(problem.kind, role, quote(shown_path(problem.path)));

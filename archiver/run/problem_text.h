@@ -30,6 +30,9 @@ bool concerns_entry(const Problem& problem);
 // What happened to `subject`, which may be a quoted path or "12 entries".
 std::string describe(ProblemKind kind, Role role, const std::string& subject);
 
+// The cause, after the path if there is one.
+std::string path_and_detail(const Problem& problem);
+
 // One line with the action, the path and the cause.
 std::string describe(const Problem& problem, Role role);
 

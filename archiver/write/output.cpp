@@ -7,6 +7,7 @@
 #include "archiver/fs/partial_name.h"
 #include "archiver/fs/paths.h"
 #include "archiver/fs/terminal.h"
+#include "archiver/write/leftovers.h"
 #include "core/base/escape.h"
 
 namespace harc {
@@ -144,6 +145,10 @@ void Output::publish(Report& report) {
                    target_.name + " is complete, but its folder could not be flushed to disk: " +
                        error.cause());
   }
+}
+
+void Output::sweep() const {
+  if (!target_.in_place) sweep_leftovers(target_.path, SweepTime::after_publishing);
 }
 
 }  // namespace harc

@@ -52,6 +52,8 @@ class Output final : public ByteSink {
   io::File open_to_read() const;
   // After flush(). A folder that cannot be flushed is too late to fail for, and is reported.
   void publish(Report& report);
+  // After publish(): removes what killed runs left of this file. An archive has a sweep of its own.
+  void sweep() const;
 
  private:
   int descriptor() const { return partial_ ? partial_->descriptor() : in_place_.get(); }

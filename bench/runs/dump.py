@@ -7,18 +7,16 @@ import argparse
 import contextlib
 import os
 import random
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
-from timing import peak_mebibytes, print_table, quoted, require_same, seconds, shell
+from timing import (Rows, medians_in_turn, peak_mebibytes, quoted, require_same,
+                    run_scenarios, seconds, shell)
 
-Rows = Iterator[list[str]]
 MIB = 2**20
 
 TABLE = """
@@ -72,12 +70,7 @@ class Scenarios:
 
     def ratio(self, ours: str, theirs: str) -> str:
         """Each command runs without `new` and `out`. What ours wrote last stays."""
-        times: list[list[float]] = [[], []]
-        for _ in range(self.options.runs):
-            for command, samples in zip((theirs, ours), times):
-                shell("rm -rf new out")
-                samples.append(seconds(command))
-        their_time, our_time = median(times[0]), median(times[1])
+        their_time, our_time = medians_in_turn((theirs, ours), self.options.runs, "rm -rf new out")
         return f"{our_time / their_time:.2f}× ({our_time:.2f} s against {their_time:.2f} s)"
 
     def increment(self, label: str, base: str, source: str, name: str) -> list[str]:
@@ -224,15 +217,7 @@ def main() -> None:
         write_big(*options.write_big)
         return
     run = Scenarios(options)
-    parent = os.path.abspath(options.work)
-    rows = [["What", "Result"]]
-    for scenario in (run.dump, run.changed_entirely, run.insertions, run.copied_tree):
-        if re.search(options.only, scenario.__name__):
-            with tempfile.TemporaryDirectory(dir=parent) as work:
-                os.chdir(work)
-                rows += scenario()
-                os.chdir(parent)
-    print_table(rows)
+    run_scenarios((run.dump, run.changed_entirely, run.insertions, run.copied_tree), options)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,11 @@
 """Times parity, encryption, mounts and tar conversion beside their peers, and checks results."""
 
 import os
-import re
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
 from peers import median_file
-from timing import common_options, peak_mebibytes, print_table, quoted, require_same, seconds, shell
-
-Rows = Iterator[list[str]]
+from timing import (Rows, common_options, medians_in_turn, peak_mebibytes, quoted, require_same,
+                    run_scenarios, shell)
 
 
 class Scenarios:
@@ -25,12 +20,8 @@ class Scenarios:
 
     def times(self, ours: str, theirs: str, before: str, runs: int = 0) -> tuple[float, float]:
         """The two take turns, each after `before`. What ours wrote last stays."""
-        samples: list[list[float]] = [[], []]
-        for _ in range(runs or self.runs):
-            for command, taken in zip((theirs, ours), samples):
-                shell(before)
-                taken.append(seconds(command))
-        return median(samples[1]), median(samples[0])
+        their_time, our_time = medians_in_turn((theirs, ours), runs or self.runs, before)
+        return our_time, their_time
 
     def cost(self, ours: str, theirs: str, before: str = "rm -rf new new.* out") -> str:
         our_time, their_time = self.times(ours, theirs, before)
@@ -121,15 +112,7 @@ def main() -> None:
     parser.add_argument("--big", type=float, default=2, help="GB for big_parity (default: 2)")
     options = parser.parse_args()
     run = Scenarios(options.tree, options.runs, options.big)
-    parent = os.path.abspath(options.work)
-    rows = [["What", "Result"]]
-    for scenario in (run.parity, run.big_parity, run.encryption, run.mount, run.tar):
-        if re.search(options.only, scenario.__name__):
-            with tempfile.TemporaryDirectory(dir=parent) as work:
-                os.chdir(work)
-                rows += scenario()
-                os.chdir(parent)
-    print_table(rows)
+    run_scenarios((run.parity, run.big_parity, run.encryption, run.mount, run.tar), options)
 
 
 if __name__ == "__main__":

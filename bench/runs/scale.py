@@ -3,16 +3,10 @@
 import json
 import os
 import random
-import re
-import tempfile
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import median
 
-from timing import (common_options, peak_mebibytes, print_table, quoted, require_same, seconds,
-                    shell)
-
-Rows = Iterator[list[str]]
+from timing import (Rows, common_options, medians_in_turn, peak_mebibytes, quoted, require_same,
+                    run_scenarios, shell)
 
 
 class Scenarios:
@@ -25,12 +19,7 @@ class Scenarios:
         self.big_gigabytes = big_gigabytes
 
     def race(self, *commands: str, before: str = "rm -rf new out", rounds: int = 1) -> list[float]:
-        times: list[list[float]] = [[] for _ in commands]
-        for _ in range(self.runs * rounds):
-            for command, samples in zip(commands, times):
-                shell(before)
-                samples.append(seconds(command))
-        return [median(samples) for samples in times]
+        return medians_in_turn(commands, self.runs * rounds, before)
 
     def ratio(self, label: str, ours: str, theirs: str, rounds: int = 1) -> list[str]:
         their_time, our_time = self.race(theirs, ours, rounds=rounds)
@@ -170,17 +159,8 @@ def main() -> None:
     parser.add_argument("--big", type=int, default=4, help="the large file's GB (default: 4)")
     options = parser.parse_args()
     run = Scenarios(options.tree, options.runs, options.big)
-    scenarios: list[Callable[[], Rows]] = [run.threads, run.noise, run.entries, run.big_file,
-                                           run.sparse_file, run.nights, run.renames, run.patch]
-    parent = os.path.abspath(options.work)
-    rows = [["What", "Result"]]
-    for scenario in scenarios:
-        if re.search(options.only, scenario.__name__):
-            with tempfile.TemporaryDirectory(dir=parent) as work:
-                os.chdir(work)
-                rows += scenario()
-                os.chdir(parent)
-    print_table(rows)
+    run_scenarios((run.threads, run.noise, run.entries, run.big_file, run.sparse_file, run.nights,
+                   run.renames, run.patch), options)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,17 @@
 """Runs shell commands for the benchmarks: their time, their memory, and a check of a restore."""
 
 import argparse
+import os
+import re
 import shlex
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from statistics import median
+
+Rows = Iterator[list[str]]
 
 
 def common_options(description: str | None) -> argparse.ArgumentParser:
@@ -36,6 +42,16 @@ def seconds(command: str) -> float:
     return float(end) - float(start)
 
 
+def medians_in_turn(commands: Iterable[str], runs: int, before: str) -> list[float]:
+    """The commands take turns, each after `before`. What the last one wrote stays."""
+    samples: list[tuple[str, list[float]]] = [(command, []) for command in commands]
+    for _ in range(runs):
+        for command, taken in samples:
+            shell(before)
+            taken.append(seconds(command))
+    return [median(taken) for _, taken in samples]
+
+
 def peak_mebibytes(stages: list[str]) -> float:
     """Runs the stages as one pipeline, and adds up their peaks of resident memory."""
     with tempfile.NamedTemporaryFile("r") as log:
@@ -55,3 +71,16 @@ def print_table(rows: list[list[str]]) -> None:
     widths = [max(len(cell) for cell in column) for column in zip(*rows)]
     for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
         print("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |")
+
+
+def run_scenarios(scenarios: Iterable[Callable[[], Rows]], options: argparse.Namespace) -> None:
+    """Runs those that --only picks, each in an empty folder, and prints their rows."""
+    parent = os.path.abspath(options.work)
+    rows = [["What", "Result"]]
+    for scenario in scenarios:
+        if re.search(options.only, scenario.__name__):
+            with tempfile.TemporaryDirectory(dir=parent) as work:
+                os.chdir(work)
+                rows += scenario()
+                os.chdir(parent)
+    print_table(rows)

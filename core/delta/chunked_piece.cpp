@@ -100,10 +100,6 @@ const Chunk* ChunkedPiece::find(uint64_t fingerprint) const {
   return nullptr;
 }
 
-size_t max_table_bytes(size_t size) {
-  return (size / kMinTableChunkBytes + 1) * (kLengthBytes + crypto::kDigestBytes);
-}
-
 bool has_digests_of(ByteView bytes, const ChunkedPiece& table) {
   if (bytes.size() != table.size()) return false;
   crypto::Sha256 hash;

@@ -60,9 +60,6 @@ class ChunkedPiece {
   std::vector<uint16_t> slots_;  // Open addressing: a chunk's number plus one, or 0.
 };
 
-// The most that the table of a piece of `size` bytes takes.
-size_t max_table_bytes(size_t size);
-
 // Whether `bytes` are what a table describes, however it was cut.
 bool has_digests_of(ByteView bytes, const ChunkedPiece& table);
 

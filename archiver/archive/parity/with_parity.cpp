@@ -12,8 +12,8 @@
 namespace harc {
 namespace {
 
-io::File try_open_parity(const std::string& path) {
-  return io::try_open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK);
+io::File open_parity(const std::string& path) {
+  return io::open(AT_FDCWD, path.c_str(), O_RDONLY | O_NONBLOCK);
 }
 
 // It holds no descriptor of the parity file until that is needed, since a chain has many.
@@ -85,9 +85,7 @@ std::optional<FoundParity> find_parity(const std::string& archive, const std::st
   if (named.empty() && archive == "-") return std::nullopt;
   try {
     std::string path = named.empty() ? parity_path_for(archive) : named;
-    io::File opened = try_open_parity(path);
-    if (!opened) throw io::SystemError(errno, "open");
-    const FileSource file(std::move(opened));
+    const FileSource file(open_parity(path));
     if (!file.size())
       throw io::SystemError(S_ISDIR(file.status().st_mode) ? EISDIR : ESPIPE, "read");
     return FoundParity{std::move(path), *file.size(), read_parity_facts(file, true)};
@@ -99,10 +97,9 @@ std::optional<FoundParity> find_parity(const std::string& archive, const std::st
 
 std::unique_ptr<MendedFile> open_mended(std::shared_ptr<const ByteSource> file,
                                         const FoundParity& parity) {
-  io::File opened = try_open_parity(parity.path);
-  if (!opened) throw io::SystemError(errno, "open");
-  return std::make_unique<MendedFile>(
-      std::move(file), std::make_shared<FileSource>(std::move(opened)), parity.facts.value());
+  return std::make_unique<MendedFile>(std::move(file),
+                                      std::make_shared<FileSource>(open_parity(parity.path)),
+                                      parity.facts.value());
 }
 
 std::shared_ptr<const ByteSource> with_parity(std::shared_ptr<const FileSource> file,

@@ -5,6 +5,7 @@
 #include "archiver/cli/options/reading.h"
 #include "archiver/cli/terminal/console.h"
 #include "archiver/fs/background.h"
+#include "archiver/run/problem_text.h"
 #include "core/base/escape.h"
 
 namespace harc::cli {
@@ -17,8 +18,7 @@ Status run_mount(const Arguments& arguments) {
   // Whoever reads a damaged file gets an error, so the status only says whether the mount worked.
   Report report;
   report.on_problem = [&](const Problem& problem) {
-    const std::string message =
-        (problem.path.empty() ? "" : quote(problem.path) + ": ") + problem.detail;
+    const std::string message = path_and_detail(problem);
     if (in_background) return io::log_to_system(quote(source) + ": " + message);
     if (!arguments.has("quiet") || problem.kind != ProblemKind::notice) warn(message);
   };

@@ -15,15 +15,12 @@ Option base_dir_option() {
   return {"base-dir", 0, "DIR", "Also look here for an increment's bases", PathKind::folder, true};
 }
 
-Option parity_file_option() {
-  return {"parity-file", 0, "FILE", "The archive's parity file, if it is not ARCHIVE.parity",
-          PathKind::file};
-}
-
 OptionGroup reading_group() {
   OptionGroup group{"Opening archives"};
   group.options.push_back(base_dir_option());
-  group.options.push_back(parity_file_option());
+  group.options.push_back({"parity-file", 0, "FILE",
+                           "The archive's parity file, if it is not ARCHIVE.parity",
+                           PathKind::file});
   group.options.push_back(identity_option());
   group.options.push_back(passphrase_option());
   return group;

@@ -12,7 +12,6 @@ namespace harc::cli {
 
 Operand archive_operand();
 Option base_dir_option();
-Option parity_file_option();
 
 OptionGroup reading_group();
 // For a command that has that group. Call it once: it reads the key files, which may be pipes.

@@ -1,5 +1,6 @@
 #include "archiver/pack/earlier/old_pieces.h"
 
+#include "archiver/fs/holes.h"
 #include "core/format/wire.h"
 
 namespace harc {
@@ -25,9 +26,7 @@ void OldPieces::load(const format::Extent& extent, OldPiece& into) {
   }
   const ByteView piece = reader_.read(extent);
   into.bytes.clear();
-  extent.gaps.for_each_stretch(piece.size(), [&](size_t offset, size_t bytes) {
-    into.bytes.append(piece.subspan(offset, bytes));
-  });
+  append_kept_bytes(piece, extent.gaps, into.bytes);
   into.chunks.cut(into.bytes.view(), delta::Proof::bytes);
 }
 

@@ -6,6 +6,7 @@
 #include "archiver/archive/archive.h"
 #include "archiver/archive/damage.h"
 #include "archiver/archive/piece_reader.h"
+#include "archiver/fs/holes.h"
 #include "archiver/read/hard_links.h"
 #include "archiver/read/row_status.h"
 #include "archiver/read/selected_rows.h"
@@ -14,7 +15,6 @@
 #include "archiver/run/threads.h"
 #include "archiver/tar/export/pax_header.h"
 #include "archiver/tar/export/tar_output.h"
-#include "archiver/write/leftovers.h"
 #include "core/base/escape.h"
 #include "core/format/wire.h"
 
@@ -158,9 +158,7 @@ void render(const Step& step, PieceReader& pieces, Job& job) {
     if (!extent.is_data()) continue;
     const ByteView piece = pieces.read(extent, slice.row.segment.get());
     const size_t before = job.bytes.size();
-    extent.gaps.for_each_stretch(piece.size(), [&](size_t offset, size_t bytes) {
-      job.bytes.append(piece.subspan(offset, bytes));
-    });
+    append_kept_bytes(piece, extent.gaps, job.bytes);
     // Before the last block of this piece.
     if (job.bytes.size() != before)
       job.waiting_at = before + (job.bytes.size() - before - 1) / kBlockBytes * kBlockBytes;
@@ -232,7 +230,6 @@ ExportResult export_tar(const ExportOptions& options, Report& report) {
   result.stats = run_pipeline(threads, {plan, work, commit});
   if (report.outcome() >= Outcome::damaged) return result;
   result.tar_bytes = output.finish(report);
-  if (!target.in_place) sweep_leftovers(target.path, SweepTime::after_publishing);
   return result;
 }
 

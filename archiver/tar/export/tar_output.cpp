@@ -41,6 +41,7 @@ uint64_t TarOutput::finish(Report& report) {
   pass_on(held_.view());
   output_.flush();
   output_.publish(report);
+  output_.sweep();
   return written_;
 }
 

@@ -3,6 +3,7 @@
 #include "archiver/archive/archive_file.h"
 #include "archiver/fs/acl.h"
 #include "archiver/fs/identity.h"
+#include "archiver/fs/owners.h"
 #include "archiver/fs/paths.h"
 #include "archiver/pack/entry_source.h"
 #include "archiver/tar/import/tar_tree.h"
@@ -87,20 +88,12 @@ class TarSource final : public EntrySource {
   }
 
   void name_owners_in(format::Page& page) override {
-    const auto name = [&](OwnerKind kind, uint32_t id) {
+    add_owner_names(page, [&](OwnerKind kind, uint32_t id) {
       const format::OwnerNames& known =
           kind == OwnerKind::user ? shelf_->names().users : shelf_->names().groups;
-      if (const auto found = known.find(id); found != known.end())
-        (kind == OwnerKind::user ? page.users : page.groups).insert(*found);
-      return id;
-    };
-    for (const format::Entry& row : page.rows) {
-      name(OwnerKind::user, row.uid);
-      name(OwnerKind::group, row.gid);
-      for (const format::Attribute& attribute : row.attributes) {
-        if (is_acl(attribute)) map_acl_ids(attribute.value, name);
-      }
-    }
+      const auto found = known.find(id);
+      return found != known.end() ? found->second : std::string();
+    });
   }
 
  private:
