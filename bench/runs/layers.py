@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from peers import median_file
+from scale import make_small_files, small_file_name
 from timing import (Rows, common_options, medians_in_turn, peak_mebibytes, quoted, require_same,
                     run_scenarios, shell)
 
@@ -77,6 +78,9 @@ class Scenarios:
                                    ":", runs=101)
         shell(f"harc cat -i key sealed {member} | cmp - out/{member}")
         yield ["One file out, encrypted and not", f"{sealed * 1e3:.1f} and {plain * 1e3:.1f} ms"]
+        # The kernel adds a child's count to its parent's.
+        read = shell(f"harc cat -i key sealed {member} >/dev/null; sed -n s/rchar://p /proc/$$/io")
+        yield ["Read for the encrypted one", f"{int(read) / 1024:.0f} KiB"]
 
     def mount(self) -> Rows:
         shell(f"mkdir m; harc pack {self.source} a; mksquashfs {quoted(self.tree)} squashed "
@@ -89,6 +93,24 @@ class Scenarios:
             self.require_tree("m")
         finally:
             shell("! mountpoint -q m || umount m")
+
+    def large_mount(self) -> Rows:
+        count = 840_000
+        for label, per_folder in (("spread out", 20), ("in one directory", count)):
+            make_small_files(Path("many"), count, per_folder)
+            shell("mkdir -p m; harc pack many a; rm -rf many")
+            unmount = "! mountpoint -q m || umount m"
+            try:
+                look = f"harc mount a m; stat m/many/{small_file_name(count // 2, per_folder)}"
+                [time] = medians_in_turn([look], self.runs, unmount)
+                shell(unmount)
+                memory = peak_mebibytes(
+                    ["harc mount --foreground a m & until mountpoint -q m; do kill -0 $!; done; "
+                     f"test $(find m -type f -ls | wc -l) = {count}; umount m; wait $!"])
+            finally:
+                shell(unmount)
+            yield [f"Mounting {count:,} entries, {label}, and one `stat`; memory after `find -ls`",
+                   f"{time * 1e3:.0f} ms; {memory:.0f} MiB"]
 
     def tar(self) -> Rows:
         shell(f"harc pack {self.source} a; tar --format=pax --pax-option delete=atime,delete=ctime "
@@ -112,7 +134,8 @@ def main() -> None:
     parser.add_argument("--big", type=float, default=2, help="GB for big_parity (default: 2)")
     options = parser.parse_args()
     run = Scenarios(options.tree, options.runs, options.big)
-    run_scenarios((run.parity, run.big_parity, run.encryption, run.mount, run.tar), options)
+    run_scenarios((run.parity, run.big_parity, run.encryption, run.mount, run.large_mount,
+                   run.tar), options)
 
 
 if __name__ == "__main__":
