@@ -112,7 +112,8 @@ TEST_F(Nightly, AHeldLockAMissingFolderAndAFailedDumpAreLoud) {
   EXPECT_THAT(nightly("absent b"), fails_with(1, "absent"));
   EXPECT_THAT(nightly("b/. b"), fails_with(1, "itself a source"));
   for (const char* wrong : {"b", "src b --label", "--keep-last x src b", "--since x src b",
-                            "--stdin-name x src b", "-T - b", "--unheard-of src b"}) {
+                            "--stdin-name x src b", "-T - b", "-X /dev/stdin src b <src/a",
+                            "--read-special /dev/stdin src b", "--unheard-of src b"}) {
     EXPECT_EQ(nightly(wrong).status, 2) << wrong;
   }
   EXPECT_THAT(nightly("-xn src b"), testing::FieldsAre(0, HasSubstr("src/dir/b\n"), ""));
@@ -227,6 +228,35 @@ TEST_F(Recipe, ShardsRestoreSideBySide) {
   const Outcome outcome = follow("A huge tree");
   EXPECT_EQ(outcome.status, 0) << outcome;
   EXPECT_EQ(differences(folder / "photos", folder / "restored/photos"), "") << "seed " << seed;
+}
+
+TEST_F(Nightly, AFullBackupInPlaceOfAnIncrementStillGetsWhatPipesHold) {
+  folder.write("src/large", noise(1, 100'000));
+  for (const auto& [pipe, stored] : {std::pair{"--read-special dump", "dump"},
+                                     {"-X <(echo dir)", "src/a"},
+                                     {"-T <(echo dump)", "src/a"}}) {
+    SCOPED_TRACE(pipe);
+    const auto run_night = [&, options = std::string(pipe)](const std::string& date) {
+      return shell("exec 3< <(cat src/a); ln -sfn /dev/fd/3 dump; HARC=harc " + script +
+                   " --label x --time " + date + " " + options + " src b");
+    };
+    must("rm -f b/*");
+    EXPECT_THAT(run_night("2020-01-01"), prints(""));
+    const std::string names = must("harc list b/*");
+    rot_middle("b/x-2020-01-01T000000Z-full.harc");
+    EXPECT_THAT(run_night("2020-01-02"), fails_with(0, "this is a full backup"));
+    EXPECT_EQ(must("harc list b/*01-02*"), names);
+    EXPECT_EQ(must(std::string("harc cat b/*01-02* ") + stored), folder.read("src/a"));
+  }
+}
+
+TEST_F(Nightly, APipeIsNeverReadForASecondAttempt) {
+  night("2020-01-01");
+  must(R"(printf '#!/bin/sh\ncase "$*" in *--since*) exit 4; esac; exec harc "$@"' >flaky
+          chmod +x flaky)");
+  EXPECT_THAT(shell("HARC=./flaky " + script + " --time 2020-01-02 -X <(echo dir) src b"),
+              fails_with(4, "--full"));
+  EXPECT_EQ(nights(), "01-01-full");
 }
 
 }  // namespace
