@@ -1,6 +1,7 @@
 #include "archiver/backup/inventory.h"
 
 #include "archiver/archive/archive_file.h"
+#include "archiver/archive/suspects.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/partial_name.h"
 #include "archiver/fs/paths.h"
@@ -22,21 +23,17 @@ bool read_summary(FolderItem& item, const std::shared_ptr<Keyring>& keys,
   if (!file) return false;
   item.summary = file->any_summary();
   if (item.summary) return true;
+  item.may_be_increment = may_be_archive(*file, AT_FDCWD, item.path);
   file->require_unlocked();
   // A read that fails passes for damage above, though it may work again tomorrow.
   std::array<uint8_t, format::kHeaderBytes> head{};
   io::read_at(file->descriptor(), 0, head);
   if (!file->is_encrypted() && age::starts_like_header(as_text(head)))
     throw io::SystemError(EIO, "read");
-  return file->looks_like_archive();
-}
-
-// Of an age file that has no public summary and does not open. harc writes those only with a
-// passphrase, so any other came through the stock age and may hold anything.
-bool may_be_sealed_archive(const FolderItem& item, const MissingKey& error) {
-  constexpr uint64_t kTooSmallBytes = 512;  // As a secret key is that a passphrase protects.
-  return item.bytes > kTooSmallBytes &&
-         (error.wants_passphrase() || file_name_of(item.path).find(".harc") != std::string::npos);
+  if (!file->looks_like_archive()) return item.may_be_increment;
+  // Nothing shorter has room for a start record and a page.
+  item.may_be_increment = item.bytes > 2 * format::kHeaderBytes;
+  return true;
 }
 
 std::optional<FolderItem> item_at(const std::string& path, const std::shared_ptr<Keyring>& keys,
@@ -53,7 +50,7 @@ std::optional<FolderItem> item_at(const std::string& path, const std::shared_ptr
     if (error.code() == ENOENT) return std::nullopt;
     item.trouble = error.cause();
   } catch (const MissingKey& error) {
-    if (!may_be_sealed_archive(item, error)) return std::nullopt;
+    if (!item.may_be_increment) return std::nullopt;
     item.trouble = error.what();
     item.lacks_key = true;
   } catch (const Error& error) {

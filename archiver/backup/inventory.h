@@ -14,10 +14,11 @@ struct FolderItem {
   uint64_t bytes = 0;
   bool is_link = false;
   bool is_elsewhere = false;  // In another folder, where it only serves as a base.
-  // Nothing if the file starts or ends like an archive and no more can be said, or if `trouble`.
+  // Nothing if the file seems to be an archive and no more can be said, or if `trouble`.
   std::optional<format::Summary> summary;
-  std::string trouble;     // Why a file that may be a sound archive cannot be read.
-  bool lacks_key = false;  // That is the trouble.
+  std::string trouble;            // Why a file that may be a sound archive cannot be read.
+  bool lacks_key = false;         // That is the trouble.
+  bool may_be_increment = false;  // Though it has no summary to name its bases.
 
   bool is_whole() const { return summary && summary->totals; }
 };

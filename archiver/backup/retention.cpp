@@ -71,7 +71,9 @@ class Retention {
   // A file that cannot be read may be an increment of anything that was there before it.
   void keep_possible_bases() {
     for (const Ruling& unknown : rulings_) {
-      if (unknown.item.trouble.empty() || unknown.item.is_elsewhere) continue;
+      if ((unknown.item.trouble.empty() && !unknown.item.may_be_increment) ||
+          unknown.item.is_elsewhere)
+        continue;
       for (Ruling& ruling : rulings_) {
         const FolderItem& item = ruling.item;
         if (ruling.stays() || !item.summary) continue;

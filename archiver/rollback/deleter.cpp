@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "archiver/archive/catalog.h"
+#include "archiver/archive/suspects.h"
 #include "archiver/fs/changes.h"
 #include "archiver/fs/mounts.h"
 #include "archiver/fs/names.h"
@@ -34,8 +35,7 @@ bool is_backup_file(int parent, const char* name) {
   const ArchiveFile file(std::move(opened), name, {.uses_parity = false});
   return file.is_seekable() &&
          (file.looks_like_archive() || looks_like_catalog(file) ||
-          read_parity_facts(file.bytes(), false) ||
-          (file.is_locked() && std::string_view(name).find(".harc") != std::string_view::npos));
+          read_parity_facts(file.bytes(), false) || may_be_archive(file, parent, name));
 }
 
 bool is_mount(int parent, const char* name, const io::Stat& status) {
@@ -147,7 +147,7 @@ std::string_view Deleter::why_kept(const std::string& path, int parent,
       scope_.is_excluded_folder(format::join(options_.destination, placed(path))))
     return "pack was told to leave it out";
   if (S_ISREG(status.st_mode) && (io::id_of(status) == archive_ || is_backup_file(parent, name)))
-    return "it belongs to a backup";
+    return "it may belong to a backup";
   return {};
 }
 

@@ -224,5 +224,16 @@ TEST_F(Prune, DeletesMoreArchivesThanItMayOpenFiles) {
   EXPECT_EQ(left(), "199");
 }
 
+TEST_F(Prune, AnIncrementThatHasLostBothEndsKeepsAllThatItMightNeed) {
+  add("full", "2020-01-01");
+  folder.write("src/large", noise(1, 500'000));
+  add("hurt.harc", "2020-01-02", "--since b/full --parity 10 --parity-file elsewhere");
+  add("today", "2020-01-03");
+  must("head -c 4096 /dev/zero 1<>b/hurt.harc; truncate -s -4096 b/hurt.harc");
+  EXPECT_THAT(shell("harc prune b --keep-last 1"), fails_with(0, "'b/hurt.harc' stays"));
+  EXPECT_EQ(left(), "full hurt.harc today");
+  must("harc repair --parity-file elsewhere b/hurt.harc; harc verify b/hurt.harc");
+}
+
 }  // namespace
 }  // namespace harc::test
