@@ -50,7 +50,8 @@ void delete_absent(RowCursor& cursor, const Scope& scope, const std::string& pre
     // The archive was sound a moment ago, but a lost page must never pass for absent names.
     if (damage.outcome() >= Outcome::damaged)
       format::throw_damaged("the archive's index can no longer be read, so the deleting stopped");
-    deleter.clean(open.back().path, open.back().names);
+    if (scope.is_selected(open.back().path, true))
+      deleter.clean(open.back().path, open.back().names);
     open.pop_back();
   };
   while (const std::optional<Row> row = cursor.next()) {

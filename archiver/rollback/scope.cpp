@@ -49,8 +49,7 @@ bool Scope::was_listed(std::string_view folder) const {
   return root_of(folder) && !stops_.contains(folder);
 }
 
-bool Scope::may_go(std::string_view path, bool is_directory) const {
-  if (stops_.contains(path)) return false;
+bool Scope::is_selected(std::string_view path, bool is_directory) const {
   if (!only_.empty() && std::ranges::none_of(only_, [&](const std::string& only) {
         return format::is_at_or_below(path, only);
       }))
@@ -58,6 +57,11 @@ bool Scope::may_go(std::string_view path, bool is_directory) const {
   for (std::string_view above = path; !above.empty(); above = format::parent_of(above)) {
     if (is_excluded_by(spared_, above, is_directory || above != path)) return false;
   }
+  return true;
+}
+
+bool Scope::may_go(std::string_view path, bool is_directory) const {
+  if (stops_.contains(path) || !is_selected(path, is_directory)) return false;
   // pack's patterns are anchored at each source.
   const std::string_view root = root_of(format::parent_of(path)).value_or("");
   const std::string_view relative = path.substr(root.empty() ? 0 : root.size() + 1);

@@ -20,7 +20,9 @@ class Scope {
 
   // Whether pack listed this folder, which is stored without a flaw, and all that was in it.
   bool was_listed(std::string_view folder) const;
-  // For a path in such a folder, or below one that may go.
+  // Whether --only and --exclude let the rollback touch it.
+  bool is_selected(std::string_view path, bool is_directory) const;
+  // For a path in a listed folder, or below one that may go.
   bool may_go(std::string_view path, bool is_directory) const;
   // Whether a folder on the disk has the absolute path of one that pack was told to leave out.
   bool is_excluded_folder(const std::string& path_on_disk) const;

@@ -33,7 +33,10 @@ void place_node(RestoreContext& context, const Entry& entry, const Place& place,
   const int directory = place.directory(cursor);
   const std::optional<io::Stat> status =
       place.parent.is_fresh ? std::nullopt : io::stat_at(directory, place.name());
-  if (status && is_already_there(context, entry, directory, place.name(), *status)) return;
+  if (status && is_already_there(context, entry, directory, place.name(), *status) &&
+      (!context.options.overwrite || status->st_nlink == 1 ||
+       context.reserve_inode(io::id_of(*status))))
+    return;
   if (status && !context.options.overwrite) throw io::SystemError(EEXIST, "create");
   if (status) check_replaceable(directory, place.name(), *status);
   if (context.options.dry_run) return;

@@ -101,5 +101,28 @@ TEST_F(Rollback, IsRefusedWhereTheArchiveCannotTell) {
   }
 }
 
+TEST_F(Rollback, KeepsArchivesThatCannotBeRecognised) {
+  folder.write("src/large", noise(1, 200'000));
+  must(R"(harc pack src b/1; harc keygen -q key >pub; echo words >phrase
+          harc pack -R pub --parity 5 src/large src/headless; cp src/headless src/bare.harc
+          for name in headless bare.harc; do head -c 4096 /dev/zero 1<>src/$name; done
+          harc pack --passphrase-file phrase src/large src/sealed; cp src/large src/other)");
+  EXPECT_THAT(shell("harc unpack --overwrite --delete b/1 ."), fails_with(0, "is not deleted"));
+  EXPECT_EQ(must("ls src | xargs"), "a bare.harc dir headless headless.parity large sealed\n");
+}
+
+TEST_F(Rollback, SeparatesSymbolicLinksThatWereJoined) {
+  must("ln -s a src/one; cp -a src/one src/two; harc pack src b/1; ln -fP src/one src/two");
+  must("harc unpack --overwrite --delete b/1 .");
+  EXPECT_EQ(must("stat -c %h src/one src/two | xargs"), "1 1\n");
+}
+
+TEST_F(Rollback, DoesNotLookIntoFoldersOutsideTheSelection) {
+  must("harc pack src b/1; rm -r src/dir; echo file >src/dir");
+  EXPECT_THAT(shell("harc unpack --overwrite --delete --exclude dir/ b/1 ."), prints(""));
+  EXPECT_THAT(shell("harc unpack --overwrite --delete --only src/a b/1 ."), prints(""));
+  EXPECT_EQ(folder.read("src/dir"), "file\n");
+}
+
 }  // namespace
 }  // namespace harc::test
