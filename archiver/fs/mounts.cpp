@@ -47,6 +47,11 @@ std::optional<bool> is_mount_point(int directory, const char* name) {
   return status ? says_mount(*status) : std::nullopt;
 }
 
+bool is_cached_as_directory(int directory, const char* name) {
+  const std::optional<struct statx> status = cached_status(directory, name);
+  return status && S_ISDIR(status->stx_mode);
+}
+
 bool is_foreign_mount(int directory, const char* name, dev_t device) {
   const std::optional<struct statx> status = cached_status(directory, name);
   if (!status) return lookup_crosses_mount(directory, name);

@@ -13,6 +13,9 @@ std::optional<bool> is_mount_point(int directory, const char* name);
 // Whether the entry is a mount of another device than this one, or one that does not even say.
 bool is_foreign_mount(int directory, const char* name, dev_t device);
 
+// Does not ask the server of a mount, which may be this very process. False in doubt.
+bool is_cached_as_directory(int directory, const char* name);
+
 // The stat of a mount's top. Nothing if its server is gone, refuses us, or is silent for some
 // seconds; a thread is then left to wait for it.
 std::optional<Stat> stat_of_mount(int directory, const char* name);

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "archiver/fs/io.h"
+#include "archiver/fs/mounts.h"
 #include "core/format/path.h"
 
 namespace harc {
@@ -72,7 +73,9 @@ std::vector<std::string> files_in(const std::string& folder) {
   auto entry = checked("list", [&](auto& error) { return bfs::directory_iterator(folder, error); });
   while (entry != bfs::directory_iterator()) {
     boost::system::error_code dangling;
-    if (bfs::is_regular_file(entry->status(dangling))) paths.push_back(entry->path().string());
+    if (!io::is_cached_as_directory(AT_FDCWD, entry->path().c_str()) &&
+        bfs::is_regular_file(entry->status(dangling)))
+      paths.push_back(entry->path().string());
     entry = checked("list", [&](auto& error) { return entry.increment(error); });
   }
   std::ranges::sort(paths);

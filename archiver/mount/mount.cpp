@@ -98,7 +98,7 @@ Mount::Mount(ReadOptions options, const std::string& mount_point, Report& report
   if (session_->is_mounted) return;
   refuse("cannot mount on " + quote(mount_point) + (fuse_message.empty() ? "" : ": ") +
          escape(fuse_message) +
-         "\nMounting needs Debian's package fuse3, and the device /dev/fuse ('modprobe fuse').");
+         "\nMounting needs Debian's package fuse3, and access to /dev/fuse ('modprobe fuse').");
 }
 
 Mount::~Mount() = default;

@@ -8,6 +8,7 @@
 #include <set>
 #include <tuple>
 
+#include "archiver/fs/metadata.h"
 #include "archiver/fs/paths.h"
 #include "core/base/escape.h"
 
@@ -35,12 +36,19 @@ std::string time_stamp(const std::optional<format::Time>& time) {
   return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H%M%SZ", &parts)};
 }
 
+bool is_from_the_future(const format::Summary& summary, const format::Time& now) {
+  return summary.time && *summary.time > now;
+}
+
 }  // namespace
 
 Nights name_nights(std::vector<ArchiveInFolder> archives) {
-  // A later one takes the links from an earlier one, so those that are cut short come first.
-  std::ranges::stable_sort(archives, {}, [](const ArchiveInFolder& archive) {
-    return std::tuple(archive.summary.totals.has_value(), archive.summary.time);
+  // A later one takes the links from an earlier one, so those that are cut short or misdated come
+  // first.
+  const format::Time now = current_time();
+  std::ranges::stable_sort(archives, {}, [&](const ArchiveInFolder& archive) {
+    const format::Summary& summary = archive.summary;
+    return std::tuple(summary.totals.has_value(), !is_from_the_future(summary, now), summary.time);
   });
   std::map<format::Hash128, std::string> series;
   for (const ArchiveInFolder& archive : archives) {
@@ -87,6 +95,7 @@ void warn_of_broken_nights(const ReadOptions& options, const std::vector<Archive
       return summary.needs(base) && !identities.contains(base.identity);
     };
     if (!summary.totals) warn(archive.path, " is damaged or cut short");
+    if (is_from_the_future(summary, current_time())) warn(archive.path, " is dated in the future");
     if (std::ranges::any_of(summary.bases, is_missing)) warn(archive.path, " lacks a base");
   }
 }

@@ -11,13 +11,15 @@ namespace harc::mount {
 
 struct Nights {
   std::map<std::string, ArchiveInFolder> archives;  // As SERIES-2030-01-31T033000Z.
-  // From "latest" to the newest whole archive. With several series, each has a SERIES-latest too.
+  // From "latest" to the newest whole archive that is not dated in the future. With several series,
+  // each has a SERIES-latest too.
   std::map<std::string, std::string> links;
 };
 
 Nights name_nights(std::vector<ArchiveInFolder> archives);
 
-// Tells of those that are cut short or lack a base, and of files named like archives that are none.
+// Tells of those that are cut short, lack a base or are dated in the future, and of files named
+// like archives that are none.
 void warn_of_broken_nights(const ReadOptions& options, const std::vector<ArchiveInFolder>& archives,
                            Report& report);
 

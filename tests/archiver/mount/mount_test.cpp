@@ -86,5 +86,19 @@ TEST_F(Mounting, EndsCleanlyOnUnmountOrASignal) {
   }
 }
 
+TEST_F(Mounting, LatestIsNotAnArchiveFromTheFuture) {
+  must("harc pack --time 2999-01-01 src b/1; echo today >src/a; harc pack src b/2");
+  EXPECT_THAT(mounted("harc mount b m; cat m/latest/src/a"),
+              testing::FieldsAre(0, "today\n", testing::HasSubstr("dated in the future")));
+}
+
+TEST_F(Mounting, SearchesForABaseBesideItsOwnMountPoint) {
+  must("sleep 0.05; harc pack src b/1; harc pack --since b/1 src b/2; rm b/1; mkdir b/view");
+  // A reader whose request has been taken cannot be killed, so a hang is ended by force.
+  EXPECT_THAT(mounted("harc mount -qj1 b b/view; (sleep 20; umount -f b/view) &>/dev/null & "
+                      "cat b/view/latest/src/dir/b"),
+              testing::FieldsAre(1, "", testing::HasSubstr("Input/output error")));
+}
+
 }  // namespace
 }  // namespace harc::test
