@@ -146,6 +146,16 @@ std::string read_attributes(const Inode& inode, std::vector<format::Attribute>& 
   return trouble;
 }
 
+// A pipe can hold no attributes, which the kernel tells only those who may ask. Unlike capget(2),
+// that is right in a user namespace too.
+bool sees_trusted_attributes() {
+  std::array<int, 2> ends{};
+  io::must(::pipe2(ends.data(), O_CLOEXEC), "make a pipe");
+  const io::File reading(ends[0]);
+  const io::File writing(ends[1]);
+  return ::fgetxattr(reading.get(), "trusted.probe", nullptr, 0) < 0 && errno == ENOTSUP;
+}
+
 void set_attribute(const Inode& inode, const format::Attribute& attribute) {
   io::must(AttributeCalls(inode).set(attribute.name.c_str(), attribute.value), "set");
 }

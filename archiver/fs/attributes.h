@@ -17,6 +17,9 @@ struct Inode {
 // Throws io::SystemError only if a name has vanished.
 std::string read_attributes(const Inode& inode, std::vector<format::Attribute>& into);
 
+// Without the privilege for trusted.*, the kernel leaves them out of every list in silence.
+bool sees_trusted_attributes();
+
 void set_attribute(const Inode& inode, const format::Attribute& attribute);
 // An attribute that is not there is no error.
 void remove_attribute(const Inode& inode, std::string_view name);

@@ -54,6 +54,8 @@ class EntrySource {
   virtual format::Origin origin() const = 0;
   // The stored paths that were asked for, which decide a reproducible archive's series.
   virtual std::vector<std::string> stored_roots() const { return {}; }
+  // Whether the origin's names say nothing of what is stored, so that they make no series.
+  virtual bool is_nameless() const { return false; }
   // Whether the file is itself a source, so that nothing may replace it.
   virtual bool is_source(const Target& /*file*/) const { return false; }
   // Before the first next(): the file belongs to this run's output, and must not be taken.

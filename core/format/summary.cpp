@@ -35,7 +35,7 @@ enum class OriginTag : uint64_t {
 
 // In the order of their bits, or of their numbers.
 constexpr std::array kSummaryFlags{&Summary::salvaged, &Summary::unnamed_losses,
-                                   &Summary::sound_stamps};
+                                   &Summary::sound_stamps, &Summary::lacks_trusted};
 constexpr std::array kOriginFlags{&Origin::solid,          &Origin::full_paths,
                                   &Origin::from_list,      &Origin::no_recursion,
                                   &Origin::exclude_caches, &Origin::one_file_system};

@@ -52,6 +52,7 @@ struct Summary {
   bool unnamed_losses = false;  // Entries are missing of which no row tells.
   // Each row with a stamp holds that file's own content. harc 1.0.0 could give it another file's.
   bool sound_stamps = false;
+  bool lacks_trusted = false;  // The kernel hid the attributes trusted.* from the writer.
 
   std::optional<Totals> totals;
   std::optional<std::vector<Stop>> stops;  // In the archive's order. Nothing if not recorded.

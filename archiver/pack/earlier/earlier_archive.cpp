@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "archiver/fs/attributes.h"
 #include "archiver/fs/identity.h"
 #include "archiver/fs/locks.h"
 #include "archiver/fs/metadata.h"
@@ -52,9 +53,10 @@ EarlierArchive::EarlierArchive(const PackOptions& options, const format::Hash128
                    quote(path) +
                        " is the catalog of another series, so every file is read; --label keeps a "
                        "series together when its sources change");
+  const bool may_see_more = summary().lacks_trusted && sees_trusted_attributes();
   // What harc 1.0.0 made with --reuse looks like any full backup, so none of its archives is
   // trusted.
-  if (summary().sound_stamps && !options.checksum && !is_foreign)
+  if (summary().sound_stamps && !options.checksum && !is_foreign && !may_see_more)
     judge_.emplace(*archive_, damage_);
   // What is only copied from needs no name while it is open.
   if (!is_base && chain_->list().size() == 1) io::unlock(archive_->file().descriptor());

@@ -2,6 +2,7 @@
 
 #include <sys/utsname.h>
 
+#include "archiver/fs/attributes.h"
 #include "core/lz/lz.h"
 
 namespace harc {
@@ -55,10 +56,12 @@ format::Summary summary_of(const PackOptions& options, const EntrySource& source
                           .label = options.label};
   if (options.reproducible) return summary;
   summary.sound_stamps = true;
+  summary.lacks_trusted = !sees_trusted_attributes();
   if (!summary.time) summary.time = now;
   std::array<uint8_t, format::kHashBytes> random{};
   io::fill_random(random);
   summary.identity = format::load_hash(random.data());
+  if (options.label.empty() && source.is_nameless()) summary.series = summary.identity;
   return summary;
 }
 

@@ -64,6 +64,11 @@ class TarSource final : public EntrySource {
     return {.sources = {path_ == "-" ? "-" : absolute_path(path_)}, .from_list = true};
   }
 
+  bool is_nameless() const override {
+    return !file_->size() || path_ == "-" || path_ == "/dev/stdin" ||
+           path_.starts_with("/dev/fd/") || path_.starts_with("/proc/");
+  }
+
   bool is_source(const Target& file) const override {
     const io::File named = io::try_locate(AT_FDCWD, file.path.c_str(), 0);
     return named && io::compare_files(named.get(), file_->descriptor()) != io::Sameness::different;

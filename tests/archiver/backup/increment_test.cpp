@@ -262,5 +262,21 @@ TEST_F(Reuse, MakesGoodALostEndAndALostBase) {
   EXPECT_EQ(restore_faults("b/3"), "");
 }
 
+TEST_F(Increment, GainsTheAttributesThatTheBasesWriterCouldNotSee) {
+  if (shell("setfattr -n trusted.note -v kept src/a").status != 0)
+    GTEST_SKIP() << "needs to set trusted attributes";
+  // Without the pause, the file would be too fresh for a stamp.
+  must("sleep 0.05; setpriv --bounding-set -sys_admin harc pack --catalog c src b/1");
+  for (const std::string how : {"--since b/1", "--since c", "--reuse b/1"}) {
+    EXPECT_EQ(
+        must("rm -rf out; harc pack " + how +
+             " src b/2; harc unpack b/2 out; getfattr --only-values -n trusted.note out/src/a"),
+        "kept")
+        << how;
+  }
+  EXPECT_THAT(must("setpriv --bounding-set -sys_admin harc pack --json --since b/1 src b/3"),
+              testing::HasSubstr("\"bytes_read\":0,"));
+}
+
 }  // namespace
 }  // namespace harc::test

@@ -177,5 +177,15 @@ TEST_F(Tar, AFailedExportNeverPassesForAWholeTar) {
   EXPECT_THAT(shell("(harc export missing - || true) | tar -tf -").err, HasSubstr("tar: "));
 }
 
+TEST_F(Tar, TarsFromPipesShareASeriesOnlyByTheirLabel) {
+  must(R"(mkdir nights; touch file; tar -cf t file
+          for n in 1 2; do
+            cat t | harc import - nights/piped$n; harc import <(cat t) nights/named$n
+            harc import /dev/stdin nights/redirected$n <t; cat t | harc import --label x - nights/x$n
+          done; harc prune --keep-last 1 nights >/dev/null)");
+  EXPECT_THAT(shell("ls nights | xargs"),
+              prints("named1 named2 piped1 piped2 redirected1 redirected2 x2\n"));
+}
+
 }  // namespace
 }  // namespace harc::test
