@@ -111,9 +111,10 @@ TEST_F(Nightly, AHeldLockAMissingFolderAndAFailedDumpAreLoud) {
   EXPECT_THAT(nightly("src absent"), fails_with(1, "'absent' does not exist"));
   EXPECT_THAT(nightly("absent b"), fails_with(1, "absent"));
   EXPECT_THAT(nightly("b/. b"), fails_with(1, "itself a source"));
-  for (const char* wrong : {"b", "src b --label", "--keep-last x src b", "--since x src b",
-                            "--stdin-name x src b", "-T - b", "-X /dev/stdin src b <src/a",
-                            "--read-special /dev/stdin src b", "--unheard-of src b"}) {
+  for (const char* wrong :
+       {"b", "src b --label", "--keep-last x src b", "--since x src b", "--stdin-name x src b",
+        "-T - b", "-X /dev/./stdin src b <src/a", "--read-special <(echo) b",
+        "--read-special /dev/stdin src b", "--unheard-of src b"}) {
     EXPECT_EQ(nightly(wrong).status, 2) << wrong;
   }
   EXPECT_THAT(nightly("-xn src b"), testing::FieldsAre(0, HasSubstr("src/dir/b\n"), ""));
@@ -233,6 +234,7 @@ TEST_F(Recipe, ShardsRestoreSideBySide) {
 TEST_F(Nightly, AFullBackupInPlaceOfAnIncrementStillGetsWhatPipesHold) {
   folder.write("src/large", noise(1, 100'000));
   for (const auto& [pipe, stored] : {std::pair{"--read-special dump", "dump"},
+                                     {"--from-command 'dump=cat <&3'", "dump"},
                                      {"-X <(echo dir)", "src/a"},
                                      {"-T <(echo dump)", "src/a"}}) {
     SCOPED_TRACE(pipe);
@@ -250,13 +252,34 @@ TEST_F(Nightly, AFullBackupInPlaceOfAnIncrementStillGetsWhatPipesHold) {
   }
 }
 
+TEST_F(Nightly, AListFromAPipeNeedsNoLabel) {
+  for (int run = 0; run < 2; ++run) EXPECT_THAT(nightly("-T <(find src) b"), prints(""));
+  EXPECT_EQ(must("ls b/*incr.harc | wc -l"), "1\n");
+}
+
 TEST_F(Nightly, APipeIsNeverReadForASecondAttempt) {
   night("2020-01-01");
-  must(R"(printf '#!/bin/sh\ncase "$*" in *--since*) exit 4; esac; exec harc "$@"' >flaky
+  must(R"(printf '#!/bin/sh\ncase "$*" in *--verify*--since*) exit 4; esac; exec harc "$@"' >flaky
           chmod +x flaky)");
   EXPECT_THAT(shell("HARC=./flaky " + script + " --time 2020-01-02 -X <(echo dir) src b"),
               fails_with(4, "--full"));
   EXPECT_EQ(nights(), "01-01-full");
+}
+
+TEST_F(Nightly, ALostBaseIsFoundBeforeACommandIsRun) {
+  must("harc keygen -q key >pub");
+  for (const std::string keys : {"", "-R pub --parity 0 --state-dir state"}) {
+    const std::string options = keys + " --from-command 'dump=echo run | tee -a runs'";
+    must("rm -f b/* runs");
+    for (const char* date : {"2020-01-01", "2020-01-02", "2020-01-03"}) {
+      folder.write(std::string("src/") + date, date + keys);
+      must("sleep 0.05");
+      EXPECT_THAT(night(date, options), prints(""));
+    }
+    must("truncate -s -1 b/*01-02*");
+    EXPECT_THAT(night("2020-01-04", options), fails_with(0, "this is a full backup"));
+    EXPECT_EQ(must("wc -l <runs"), "4\n");
+  }
 }
 
 }  // namespace
