@@ -23,9 +23,10 @@ bool may_be_sealed_archive(const ArchiveFile& file, const std::string& path) {
 }  // namespace
 
 bool may_be_archive(const ArchiveFile& file, int directory, const std::string& path) {
-  constexpr off_t kTooSmallBytes = 512;  // As a secret key is that a passphrase protects.
-  if (file.status().st_size <= kTooSmallBytes || looks_like_catalog(file)) return false;
-  return path.ends_with(".harc") || may_be_sealed_archive(file, path) ||
+  if (file.status().st_size <= kTooSmallToSuspectBytes || looks_like_catalog(file)) return false;
+  // On a share, macOS keeps a file's attributes under its name with "._" in front.
+  return (path.ends_with(".harc") && !file_name_of(path).starts_with("._")) ||
+         may_be_sealed_archive(file, path) ||
          io::stat_at(directory, (path + std::string(kParitySuffix)).c_str());
 }
 

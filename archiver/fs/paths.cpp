@@ -68,6 +68,11 @@ std::string file_name_of(const std::string& path) {
   return bfs::path(path).filename().string();
 }
 
+bool is_descriptor_path(std::string_view path) {
+  return path == "/dev/stdin" || path.starts_with("/dev/fd/") ||
+         (path.starts_with("/proc/") && format::parent_of(path).ends_with("/fd"));
+}
+
 std::vector<std::string> files_in(const std::string& folder) {
   std::vector<std::string> paths;
   auto entry = checked("list", [&](auto& error) { return bfs::directory_iterator(folder, error); });

@@ -21,6 +21,9 @@ std::string follow_links(const std::string& path);
 std::string folder_of(const std::string& path);
 std::string file_name_of(const std::string& path);
 
+// Whether an absolute path stands for whatever a descriptor has open, as /dev/fd/63 does.
+bool is_descriptor_path(std::string_view path);
+
 // The paths of the regular files in a folder, links to them included, sorted.
 std::vector<std::string> files_in(const std::string& folder);
 

@@ -42,7 +42,7 @@ class EntryReader {
 
   // For a task with content. Describes the file in `row`, as it is now.
   virtual std::unique_ptr<SourceFile> open(const Task& task, format::Entry& row) = 0;
-  // For what is no regular file: adds attributes and a link's target.
+  // For what is not opened: adds attributes and a link's target.
   virtual void complete(const Task& /*task*/, format::Entry& /*row*/) {}
 };
 

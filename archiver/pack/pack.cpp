@@ -172,7 +172,7 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   std::unique_ptr<EarlierArchive> earlier = open_earlier(options, target, summary.series, report);
   context.earlier = earlier.get();
   if (context.is_increment()) summary.bases = earlier->chain().list();
-  check_replacement(target, options, source, summary, earlier.get());
+  check_replacement(target, options, source, summary, earlier.get(), report);
   const ShrinkGuard shrink_guard(options, target, summary, earlier.get());
   CatalogCompanion catalog(options, target, source);
   if (options.dry_run) return dry_run(source, shrink_guard, report);
@@ -208,7 +208,8 @@ PackResult pack_entries(EntrySource& source, const PackOptions& options, Report&
   const Target present = examine_target(target.path, options.force);
   if (!context.is_increment()) earlier.reset();  // It may hold a lock on the target.
   const io::File lock = lock_target(present, options.force);
-  check_replacement(present, options, source, summary, earlier.get());
+  Report told_already;
+  check_replacement(present, options, source, summary, earlier.get(), told_already);
   output.publish(report);
   earlier.reset();
   catalog.publish(report);

@@ -29,9 +29,9 @@ io::File open_folder(int place) {
 
 // pack leaves its own output out without a record, and a later backup may be the only copy of what
 // the rollback destroys.
-bool is_backup_file(int parent, const char* name) {
+bool is_backup_file(int parent, const char* name, const io::Stat& status) {
   io::File opened = io::try_open(parent, name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
-  if (!opened) return false;
+  if (!opened) return status.st_size > kTooSmallToSuspectBytes;
   const ArchiveFile file(std::move(opened), name, {.uses_parity = false});
   return file.is_seekable() &&
          (file.looks_like_archive() || looks_like_catalog(file) ||
@@ -146,7 +146,8 @@ std::string_view Deleter::why_kept(const std::string& path, int parent,
   if (S_ISDIR(status.st_mode) &&
       scope_.is_excluded_folder(format::join(options_.destination, placed(path))))
     return "pack was told to leave it out";
-  if (S_ISREG(status.st_mode) && (io::id_of(status) == archive_ || is_backup_file(parent, name)))
+  if (S_ISREG(status.st_mode) &&
+      (io::id_of(status) == archive_ || is_backup_file(parent, name, status)))
     return "it may belong to a backup";
   return {};
 }

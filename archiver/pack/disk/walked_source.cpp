@@ -31,6 +31,12 @@ std::vector<std::string> WalkedSource::stored_roots() const {
   return paths;
 }
 
+bool WalkedSource::is_nameless() const {
+  return std::ranges::all_of(sources_.starts, [](const SourceRoot& start) {
+    return !start.special_file.empty() && is_descriptor_path(absolute_path(start.special_file));
+  });
+}
+
 bool WalkedSource::is_source(const Target& file) const {
   return std::ranges::any_of(sources_.starts, [&](const SourceRoot& start) {
     if (start.file_name != file_name_of(file.path)) return false;

@@ -18,6 +18,7 @@ class WalkedSource final : public EntrySource {
 
   format::Origin origin() const override { return sources_.origin; }
   std::vector<std::string> stored_roots() const override;
+  bool is_nameless() const override;
   bool is_source(const Target& file) const override;
   void leave_out(LeftOut file) override { sources_.left_out.push_back(std::move(file)); }
 

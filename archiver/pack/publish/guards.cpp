@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "archiver/archive/catalog.h"
+#include "archiver/archive/suspects.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/fs/mounts.h"
 #include "archiver/fs/paths.h"
@@ -24,26 +25,49 @@ bool has_identity(const std::vector<format::Base>& bases, const format::Hash128&
   return std::ranges::find(bases, identity, &format::Base::identity) != bases.end();
 }
 
-void check_neighbours(const Target& target, const format::Hash128& identity,
-                      const std::shared_ptr<Keyring>& keys) {
-  std::vector<ArchiveInFolder> neighbours;
+// A neighbour that cannot be looked into counts only if it is newer than the target.
+void check_neighbour(const std::string& path, const Target& target, const format::Hash128& identity,
+                     const std::shared_ptr<Keyring>& keys, Report& report) {
+  const auto is_newer = [&] {
+    const std::optional<io::Stat> status = io::stat_at(AT_FDCWD, path.c_str(), 0);
+    return status && time_of(status->st_mtim) >= time_of(target.existing->st_mtim);
+  };
+  const std::string doubt = quote(path) + " may need " + target.name + " as its base, ";
+  std::optional<format::Summary> summary;
   try {
-    neighbours = archives_in(folder_of(target.path), keys);
+    const std::optional<ArchiveFile> file = open_archive_file(path, {.keys = keys});
+    if (file) summary = file->any_summary();
+    if (file && !summary && may_be_archive(*file, AT_FDCWD, path)) file->require_unlocked();
+  } catch (const MissingKey& error) {
+    if (error.wants_passphrase() && is_newer())
+      refuse(doubt + "and no passphrase at hand opens it; --force replaces it all the same");
+  } catch (const Error&) {
+    // Several users may keep their private archives in one folder, so this is no refusal.
+    if (path.ends_with(".harc") && is_newer())
+      report.problem(ProblemKind::notice, "", doubt + "and cannot be read");
+  }
+  if (!summary) return;
+  const auto base = std::ranges::find(summary->bases, identity, &format::Base::identity);
+  if (base != summary->bases.end() && summary->needs(*base))
+    refuse(target.name + " is a base that " + quote(path) +
+           " needs; --force replaces it all the same");
+}
+
+void check_neighbours(const Target& target, const format::Hash128& identity,
+                      const std::shared_ptr<Keyring>& keys, Report& report) {
+  std::vector<std::string> paths;
+  try {
+    paths = files_in(folder_of(target.path));
   } catch (const io::SystemError& error) {
     if (error.code() != EACCES) throw;  // A drop box may be written and not listed.
   }
-  for (const ArchiveInFolder& neighbour : neighbours) {
-    const format::Summary& summary = neighbour.summary;
-    const auto base = std::ranges::find(summary.bases, identity, &format::Base::identity);
-    if (base != summary.bases.end() && summary.needs(*base)) {
-      refuse(target.name + " is a base that " + quote(neighbour.path) +
-             " needs; --force replaces it all the same");
-    }
+  for (const std::string& path : paths) {
+    if (!is_partial_name(path)) check_neighbour(path, target, identity, keys, report);
   }
 }
 
 void check_archive_may_go(const Target& target, const PackOptions& options,
-                          const format::Summary& summary) {
+                          const format::Summary& summary, Report& report) {
   const std::optional<ArchiveFile> file = open_archive_file(target.path, {.keys = options.keys});
   if (file && file->is_locked() && !file->any_summary())
     refuse(target.name +
@@ -57,7 +81,7 @@ void check_archive_may_go(const Target& target, const PackOptions& options,
     refuse(target.name +
            " is an archive of other sources; name another, or replace it with --force");
   }
-  if (old && !old->is_reproducible()) check_neighbours(target, old->identity, options.keys);
+  if (old && !old->is_reproducible()) check_neighbours(target, old->identity, options.keys, report);
 }
 
 std::optional<ArchiveInFolder> newest_of_series(const std::string& folder,
@@ -107,7 +131,8 @@ void check_requirements(const PackOptions& options) {
 }
 
 void check_replacement(const Target& target, const PackOptions& options, const EntrySource& source,
-                       const format::Summary& summary, const EarlierArchive* earlier) {
+                       const format::Summary& summary, const EarlierArchive* earlier,
+                       Report& report) {
   if (!target.existing || target.in_place) return;
   io::or_fail("cannot check " + target.name + " before replacing it", [&] {
     if (source.is_source(target)) refuse(target.name + " is both a source and the archive");
@@ -117,7 +142,7 @@ void check_replacement(const Target& target, const PackOptions& options, const E
         refuse("the increment depends on " + target.name + ", so it cannot replace it");
       }
     }
-    if (!options.force) check_archive_may_go(target, options, summary);
+    if (!options.force) check_archive_may_go(target, options, summary, report);
   });
 }
 

@@ -13,7 +13,8 @@ void check_requirements(const PackOptions& options);
 
 // Whether the file that is at the target may go.
 void check_replacement(const Target& target, const PackOptions& options, const EntrySource& source,
-                       const format::Summary& summary, const EarlierArchive* earlier);
+                       const format::Summary& summary, const EarlierArchive* earlier,
+                       Report& report);
 
 // --max-shrink.
 class ShrinkGuard {

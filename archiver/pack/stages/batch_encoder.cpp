@@ -10,6 +10,14 @@ using format::Entry;
 using format::Extent;
 using format::Status;
 
+namespace {
+
+bool holds_owner_ids(const format::Attribute& attribute) {
+  return attribute.name == "system.posix_acl_access" || attribute.name == "security.capability";
+}
+
+}  // namespace
+
 void BatchEncoder::encode(Batch& batch) {
   store_.begin(batch, context_.options.solid && !batch.file);
   if (batch.has_piece) encode_piece(batch);
@@ -62,6 +70,12 @@ void BatchEncoder::encode_task(Batch& batch, const Task& task, Entry& row) {
 
 bool BatchEncoder::take_over_file(const Task& task, Entry& row) {
   if (!task.is_unchanged()) return false;
+  // Each user namespace shows its own numbers in these.
+  if (std::ranges::any_of(task.previous->attributes, holds_owner_ids)) {
+    Entry now = row;
+    reader_->complete(task, now);
+    if (now.status != row.status || now.attributes != task.previous->attributes) return false;
+  }
   for (const Extent& previous : task.previous->extents) {
     const std::optional<Extent> extent = store_.take_over(previous, row.path);
     if (!extent) return false;

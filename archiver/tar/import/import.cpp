@@ -65,8 +65,7 @@ class TarSource final : public EntrySource {
   }
 
   bool is_nameless() const override {
-    return !file_->size() || path_ == "-" || path_ == "/dev/stdin" ||
-           path_.starts_with("/dev/fd/") || path_.starts_with("/proc/");
+    return !file_->size() || path_ == "-" || is_descriptor_path(absolute_path(path_));
   }
 
   bool is_source(const Target& file) const override {

@@ -278,5 +278,26 @@ TEST_F(Increment, GainsTheAttributesThatTheBasesWriterCouldNotSee) {
               testing::HasSubstr("\"bytes_read\":0,"));
 }
 
+TEST_F(Increment, DoesNotTakeOverAnAclAsAUserNamespaceShowedIt) {
+  if (shell("setfacl -m u:1234:r src/a && unshare -r true").status != 0)
+    GTEST_SKIP() << "needs ACLs and user namespaces";
+  const std::string limited = is_root() ? "setpriv --bounding-set -sys_admin " : "";
+  must("sleep 0.05; unshare -r harc pack src b/1; " + limited + "harc pack --since b/1 src b/2");
+  EXPECT_EQ(restore_faults("b/2"), "");
+  EXPECT_THAT(must(limited + "harc pack --json --since b/2 src b/3"),
+              HasSubstr("\"bytes_read\":0,"));
+}
+
+TEST_F(Increment, ThatCannotBeLookedIntoIsNotPassedOverWhenItsBaseIsReplaced) {
+  must(
+      "echo words >phrase; harc pack src b/1; harc pack --since b/1 --passphrase-file phrase src "
+      "b/2");
+  EXPECT_THAT(shell("harc pack src b/1"), fails_with(1, "may need"));
+  must("rm b/2; harc pack --since b/1 src b/2.harc; chmod 0 b/2.harc");
+  const std::string limited =
+      is_root() ? "setpriv --bounding-set -dac_override,-dac_read_search " : "";
+  EXPECT_THAT(shell(limited + "harc pack src b/1"), fails_with(0, "may need"));
+}
+
 }  // namespace
 }  // namespace harc::test

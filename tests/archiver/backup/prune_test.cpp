@@ -235,5 +235,17 @@ TEST_F(Prune, AnIncrementThatHasLostBothEndsKeepsAllThatItMightNeed) {
   must("harc repair --parity-file elsewhere b/hurt.harc; harc verify b/hurt.harc");
 }
 
+TEST_F(Prune, WhatMacOsLeavesBesideAnArchiveKeepsNothing) {
+  add("old.harc", "2020-01-01");
+  add("new.harc", "2020-01-02");
+  must("head -c 4096 /dev/zero >b/._new.harc; harc prune b --keep-last 1");
+  EXPECT_FALSE(folder.exists("b/old.harc"));
+}
+
+TEST_F(Prune, PipesWithoutNamesShareNoSeries) {
+  must("for name in one two; do harc pack --read-special <(echo $name) b/$name; done");
+  EXPECT_EQ(left_by("--keep-last 1"), "one two");
+}
+
 }  // namespace
 }  // namespace harc::test
