@@ -1,4 +1,6 @@
 // scripts/harc-nightly, its units, and the recipes of the manual.
+#include <fmt/format.h>
+
 #include "tests/archiver/backup/fixture.h"
 
 namespace harc::test {
@@ -238,9 +240,10 @@ TEST_F(Nightly, AFullBackupInPlaceOfAnIncrementStillGetsWhatPipesHold) {
                                      {"-X <(echo dir)", "src/a"},
                                      {"-T <(echo dump)", "src/a"}}) {
     SCOPED_TRACE(pipe);
-    const auto run_night = [&, options = std::string(pipe)](const std::string& date) {
-      return shell("exec 3< <(cat src/a); ln -sfn /dev/fd/3 dump; HARC=harc " + script +
-                   " --label x --time " + date + " " + options + " src b");
+    const auto run_night = [&, options = pipe](const char* date) {
+      return shell(fmt::format(
+          "exec 3< <(cat src/a); ln -sfn /dev/fd/3 dump; HARC=harc {} --label x --time {} {} src b",
+          script, date, options));
     };
     must("rm -f b/*");
     EXPECT_THAT(run_night("2020-01-01"), prints(""));
