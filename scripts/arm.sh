@@ -33,17 +33,30 @@ fetch_arm_libraries() {
   echo "${libraries[*]}" >"$arm_root/packages"
 }
 
+# Prints flags that keep the cross compiler's search path for headers, in its order, except for its
+# own C library. That one is older than the one in $arm_root, and a mix of the two does not compile.
+arm_include_flags() {
+  local folder
+  printf -- -nostdinc
+  LC_ALL=C aarch64-linux-gnu-g++ --sysroot="$arm_root" -xc++ -fsyntax-only -v /dev/null 2>&1 |
+    sed -n '/^#include </,/^End of search list/s/^ //p' |
+    while IFS= read -r folder; do
+      if [[ $folder == "$arm_root"/* || ! -e $folder/pthread.h ]]; then
+        printf ' -isystem "%s"' "$folder"
+      fi
+    done
+}
+
 # build_for_arm TARGET...: brings the targets in build-arm/ up to date, optimised.
 build_for_arm() {
   install_packages "${build_packages[@]}" g++-aarch64-linux-gnu qemu-user
   fetch_arm_libraries
   local -x PKG_CONFIG_SYSROOT_DIR=$arm_root
   local -x PKG_CONFIG_LIBDIR=$arm_root/usr/lib/aarch64-linux-gnu/pkgconfig:$arm_root/usr/share/pkgconfig
-  # The cross compiler has headers of an older C library, which must not mix with these.
-  local -x CXXFLAGS="-isystem $arm_root/usr/include/aarch64-linux-gnu"
   configure "$arm_build" -DCMAKE_BUILD_TYPE=Release -DHARC_BUILD_TESTS=ON -DHARC_WERROR=ON \
     -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSROOT="$arm_root" \
+    -DCMAKE_CXX_FLAGS="$(arm_include_flags)" \
     -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY,PACKAGE}=ONLY \
     -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER
   quietly cmake --build "$arm_build" --parallel "$(nproc)" --target "$@"
