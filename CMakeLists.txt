@@ -5,6 +5,7 @@ option(HARC_BUILD_PROGRAM "Build the harc command, not just the library" ${PROJE
 option(HARC_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
 option(HARC_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(HARC_WERROR "Treat compiler warnings as errors" OFF)
+option(HARC_UNIT_PER_TARGET "Make each target one unit, instead of each folder" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -40,15 +41,20 @@ function(harc_configure_target target)
   endif()
 endfunction()
 
-# Compiles the sources of each folder as one unit, so a private name must be unique in its folder.
-# Most of a small file's compile time goes into the standard library. Kernels stay apart, since they
-# are the same functions for different instructions.
+# Compiles the sources of each folder as one unit, since most of a small file's compile time goes
+# into the standard library. clang-tidy spends longer still on it, so CI gives it whole targets, and
+# a private name must be unique in its target. Kernels stay apart, since they are the same functions
+# for different instructions.
 function(harc_compile_by_folder target)
   get_target_property(sources ${target} SOURCES)
   list(FILTER sources EXCLUDE REGEX "/kernels/[^/]*$")
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
+    # The installed headers have an Archive of their own, which cannot meet the inner one.
+    if(HARC_UNIT_PER_TARGET AND NOT group STREQUAL "api")
+      set(group all)
+    endif()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -14,7 +14,7 @@ namespace harc {
 namespace {
 
 using format::Status;
-using Reason = format::Stop::Reason;
+using format::Stop;
 
 // A larger window has more to share out, and keeps the workers waiting longer for it.
 constexpr size_t kWindowEntries = 512;
@@ -270,7 +270,7 @@ void Walker::admit(WalkedEntry found, dev_t parent_device) {
 
 void Walker::enter(WalkedEntry& directory, dev_t parent_device) {
   if (directory.mount != WalkedEntry::Mount::none)
-    return stop_at(directory, Reason::mount, kOption);
+    return stop_at(directory, Stop::Reason::mount, kOption);
   if (directory.path.size() + 1 + format::kMaxNameBytes > format::kMaxPathBytes ||
       static_cast<size_t>(std::ranges::count(directory.path, '/')) + 2 > format::kMaxDepth) {
     directory.status = Status::incomplete;
@@ -293,23 +293,24 @@ void Walker::enter(WalkedEntry& directory, dev_t parent_device) {
 // False if the folder is not to be entered.
 bool Walker::list(WalkedEntry& directory, bool is_new_device, Frame& frame) {
   const bool may_stop = is_new_device && sources_.origin.one_file_system;
-  const auto stop = [&](Reason reason, std::string_view rule) {
+  const auto stop = [&](Stop::Reason reason, std::string_view rule) {
     stop_at(directory, reason, rule);
     return false;
   };
   try {
     const int parent = cursor_.directory_of(directory);
     if (may_stop && io::is_mount_point(parent, directory.name()).value_or(true))
-      return stop(Reason::mount, kOption);
+      return stop(Stop::Reason::mount, kOption);
     const io::File file = io::open_to_read(parent, directory.name(), O_DIRECTORY);
-    if (may_stop && io::is_read_only_snapshot(file.get())) return stop(Reason::snapshot, kOption);
+    if (may_stop && io::is_read_only_snapshot(file.get()))
+      return stop(Stop::Reason::snapshot, kOption);
     if (is_new_device && is_pseudo_file_system(file.get()))
-      return stop(Reason::kernel_file_system, "a pseudo file system of the kernel");
+      return stop(Stop::Reason::kernel_file_system, "a pseudo file system of the kernel");
     if (is_new_device || directory.path == directory.start->path)
       frame.storage = storage_of(file.get());
     frame.listing.read(file.get());
     if (sources_.origin.exclude_caches && frame.listing.reduce_if_cache(file.get()))
-      stop_at(directory, Reason::cache, "--exclude-caches");
+      stop_at(directory, Stop::Reason::cache, "--exclude-caches");
   } catch (const io::SystemError& error) {
     give_up(directory, error);
     if (directory.status == Status::vanished) return false;
@@ -318,7 +319,7 @@ bool Walker::list(WalkedEntry& directory, bool is_new_device, Frame& frame) {
   return true;
 }
 
-void Walker::stop_at(const WalkedEntry& directory, Reason reason, std::string_view rule) {
+void Walker::stop_at(const WalkedEntry& directory, Stop::Reason reason, std::string_view rule) {
   stops_.push_back({reason, directory.path});
   report_.excluded(directory.path + "/", rule);
 }
@@ -372,7 +373,7 @@ bool Walker::is_left_out(const WalkedEntry& found) {
     if (left_out->is_excluded_folder) return false;
     report_.problem(ProblemKind::notice, found.path, "it is left out: it is the archive itself");
   }
-  if (S_ISDIR(found.stat.st_mode)) stops_.push_back({Reason::excluded_folder, found.path});
+  if (S_ISDIR(found.stat.st_mode)) stops_.push_back({Stop::Reason::excluded_folder, found.path});
   report_.excluded(found.path,
                    left_out->is_excluded_folder ? "--exclude-folder" : "the archive itself");
   return true;

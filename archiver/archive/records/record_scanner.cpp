@@ -8,7 +8,7 @@ namespace {
 using format::kHeaderBytes;
 
 constexpr size_t kSearchBytes = size_t{64} << 10;
-constexpr size_t kSectorBytes = 4096;
+constexpr size_t kDiskSectorBytes = 4096;
 
 }  // namespace
 
@@ -130,8 +130,8 @@ size_t RecordScanner::read_around_bad_sectors(MutableBytes into) {
   into = into.first(std::min<uint64_t>(into.size(), size - std::min(size, input_position_)));
   for (size_t done = 0; done < into.size();) {
     const uint64_t position = input_position_ + done;
-    const MutableBytes sector =
-        into.subspan(done, std::min(into.size() - done, kSectorBytes - position % kSectorBytes));
+    const MutableBytes sector = into.subspan(
+        done, std::min(into.size() - done, kDiskSectorBytes - position % kDiskSectorBytes));
     const std::optional<size_t> count = try_read(position, sector);
     if (!count) std::ranges::fill(sector, 0);
     if (count && *count < sector.size()) return done + *count;

@@ -13,7 +13,7 @@ namespace harc::cli {
 namespace {
 
 constexpr size_t kMostRows = 10;
-constexpr size_t kWidestBar = 40;
+constexpr size_t kWidestChartBar = 40;
 constexpr size_t kLeastRoom = 12;  // For a chart's names and bars together.
 // Below this width a chart leaves out the number of files and their original size.
 constexpr size_t kFullChartColumns = 64;
@@ -148,7 +148,7 @@ std::string chart(std::string_view title, std::vector<SpaceShare> usages, bool c
   const uint64_t largest = std::ranges::max(usages, {}, &SpaceShare::stored_bytes).stored_bytes;
   for (size_t index = 0; index < usages.size(); ++index) {
     rows[index + 1].push_back(draw_bar(share(usages[index].stored_bytes, largest),
-                                       std::min(room - name_columns, kWidestBar)));
+                                       std::min(room - name_columns, kWidestChartBar)));
   }
   return heading(title) + format_table(rows, alignments);
 }

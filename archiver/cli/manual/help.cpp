@@ -20,7 +20,7 @@ size_t help_columns() {
   return std::min(columns_of(Stream::output), kMostColumns);
 }
 
-std::string heading(std::string_view title) {
+std::string help_heading(std::string_view title) {
   return "\n" + styled(Stream::output, Style::bold, title) + "\n";
 }
 
@@ -31,7 +31,7 @@ std::string section(std::string_view title, const std::vector<Definition>& defin
     if (term.size() <= kWidestTerm) width = std::max(width, term.size());
   }
   if (width > help_columns() * 2 / 5) width = kHangingIndent;
-  std::string text = heading(title);
+  std::string text = help_heading(title);
   for (const auto& [term, meaning] : definitions) {
     const bool fits = term.size() <= width;
     if (!fits) text += fmt::format("  {}\n", term);
@@ -42,7 +42,7 @@ std::string section(std::string_view title, const std::vector<Definition>& defin
 }
 
 std::string examples_section(const std::vector<Example>& examples) {
-  std::string text = heading("Examples:");
+  std::string text = help_heading("Examples:");
   for (const auto& [purpose, line] : examples) text += fmt::format("  # {}\n  {}\n", purpose, line);
   return text;
 }

@@ -18,7 +18,7 @@ using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::Not;
 
-class Output : public testing::Test {
+class Printing : public testing::Test {
  protected:
   void SetUp() override {
     folder.write("tree/docs/a.txt", "alpha");
@@ -39,13 +39,13 @@ class Output : public testing::Test {
   TempFolder folder;
 };
 
-TEST_F(Output, ACleanRunIsSilentWithoutATerminal) {
+TEST_F(Printing, ACleanRunIsSilentWithoutATerminal) {
   EXPECT_THAT(shell("harc pack tree a.harc && harc verify a.harc && harc unpack a.harc out && "
                     "diff -r tree out/tree"),
               prints(""));
 }
 
-TEST_F(Output, ATerminalGetsASummaryButNeverAnArchive) {
+TEST_F(Printing, ATerminalGetsASummaryButNeverAnArchive) {
   if (on_terminal("true").status != 0) GTEST_SKIP() << "needs script(1) and a pseudo-terminal";
   EXPECT_THAT(on_terminal("harc pack tree a.harc").out, HasSubstr("Packed 4 entries, 2.93 KiB"));
   EXPECT_THAT(on_terminal("harc pack -q tree a.harc"), prints(""));
@@ -54,7 +54,7 @@ TEST_F(Output, ATerminalGetsASummaryButNeverAnArchive) {
   EXPECT_THAT(on_terminal("NO_COLOR=1 harc list absent").out, Not(HasSubstr("\x1b")));
 }
 
-TEST_F(Output, TheProgressBarFitsTheTerminalAndIsErased) {
+TEST_F(Printing, TheProgressBarFitsTheTerminalAndIsErased) {
   if (on_terminal("true").status != 0) GTEST_SKIP() << "needs script(1) and a pseudo-terminal";
   // The input stays open until the bar has been drawn.
   const Outcome outcome = on_terminal(
@@ -64,7 +64,7 @@ TEST_F(Output, TheProgressBarFitsTheTerminalAndIsErased) {
               testing::MatchesRegex("(\r\x1b\\[KPacking[^\r]{1,16})+\r\x1b\\[KPacked .*"));
 }
 
-TEST_F(Output, ChartsAndHelpFitANarrowTerminal) {
+TEST_F(Printing, ChartsAndHelpFitANarrowTerminal) {
   if (on_terminal("true").status != 0) GTEST_SKIP() << "needs script(1) and a pseudo-terminal";
   folder.write("tree/" + std::string(100, 'n') + "/c", "gamma");
   pack_tree();
@@ -78,7 +78,7 @@ TEST_F(Output, ChartsAndHelpFitANarrowTerminal) {
   }
 }
 
-TEST_F(Output, PackReportsItsFiguresAsJson) {
+TEST_F(Printing, PackReportsItsFiguresAsJson) {
   const json result = json_from("harc pack --json --stats -j2 tree a.harc");
   EXPECT_EQ(result.at("entries"), 4);
   EXPECT_EQ(result.at("bytes"), 3005);
@@ -88,13 +88,13 @@ TEST_F(Output, PackReportsItsFiguresAsJson) {
   EXPECT_EQ(result.at("stats").at("threads"), 2);
 }
 
-TEST_F(Output, NothingButTheArchiveGoesDownItsPipe) {
+TEST_F(Printing, NothingButTheArchiveGoesDownItsPipe) {
   const Outcome outcome = shell("harc pack -v --json tree - | harc verify -");
   EXPECT_EQ(outcome.status, 0) << outcome;
   EXPECT_THAT(outcome.err, AllOf(HasSubstr("tree/b.bin\n"), HasSubstr("\"entries\":4")));
 }
 
-TEST_F(Output, WarningsAreSummedUpHiddenByQuietAndMadeErrorsByStrict) {
+TEST_F(Printing, WarningsAreSummedUpHiddenByQuietAndMadeErrorsByStrict) {
   const std::string pack = "(echo tree/b.bin; seq 30) | harc pack --no-sync -T - a.harc";
   EXPECT_THAT(shell(pack), fails_with(0, "30 entries in all vanished"));
   EXPECT_THAT(shell(pack + " 2>&1 | wc -l"), prints("21\n"));
@@ -105,7 +105,7 @@ TEST_F(Output, WarningsAreSummedUpHiddenByQuietAndMadeErrorsByStrict) {
   EXPECT_THAT(shell("harc info a.harc").out, AllOf(HasSubstr("vanished"), HasSubstr("20 more")));
 }
 
-TEST_F(Output, ExcludesApplyInTheOrderGivenAndADryRunNamesTheRule) {
+TEST_F(Printing, ExcludesApplyInTheOrderGivenAndADryRunNamesTheRule) {
   folder.write("rules", "\r\n*.bin\r\n");
   folder.write("tree/#draft#", "");
   const Outcome outcome = shell("harc pack -nv --exclude '!*.bin' -X rules --exclude '#*' tree a");
@@ -116,14 +116,14 @@ TEST_F(Output, ExcludesApplyInTheOrderGivenAndADryRunNamesTheRule) {
   EXPECT_THAT(shell("harc pack -X absent tree a"), fails_with(1, "'absent'"));
 }
 
-TEST_F(Output, AnExcludeFileInAnOldCodePageIsWarnedOf) {
+TEST_F(Printing, AnExcludeFileInAnOldCodePageIsWarnedOf) {
   folder.write("rules", "# caf\xe9\ncaf\xc3\xa9\ncaf\xe9\n");
   EXPECT_THAT(shell("harc pack -n -X rules tree a"),
               fails_with(0, "rules:3: 'caf\\xe9' is not UTF-8"));
   EXPECT_EQ(shell("harc pack -nq -X rules tree a").err, "");
 }
 
-TEST_F(Output, ListKeepsEveryNameApartAndOnOneLine) {
+TEST_F(Printing, ListKeepsEveryNameApartAndOnOneLine) {
   for (const char* name : {"odd/\xfe", "odd/\xff", "odd/a\nb", "odd/\\xfe"}) folder.write(name, "");
   ASSERT_THAT(shell("harc pack -C odd . a.harc"), prints(""));
   EXPECT_THAT(shell("harc list a.harc"), prints("\\\\xfe\na\\nb\n\\xfe\n\\xff\n"));
@@ -132,7 +132,7 @@ TEST_F(Output, ListKeepsEveryNameApartAndOnOneLine) {
   EXPECT_FALSE(json_from("harc list --json a.harc '\\xfe'").contains("path_base64"));
 }
 
-TEST_F(Output, ListShowsDetailsAsLsDoes) {
+TEST_F(Printing, ListShowsDetailsAsLsDoes) {
   ASSERT_THAT(shell("cd tree; chmod 4654 b.bin; touch -d @86400.5 b.bin; ln b.bin c; ln -s c d"),
               prints(""));
   pack_tree();
@@ -147,20 +147,20 @@ TEST_F(Output, ListShowsDetailsAsLsDoes) {
   EXPECT_THAT(shell("harc list a.harc tree/absent"), fails_with(1, "'tree/absent' is not in"));
 }
 
-TEST_F(Output, ListEndsQuietlyWhenItsReaderHasSeenEnough) {
+TEST_F(Printing, ListEndsQuietlyWhenItsReaderHasSeenEnough) {
   for (int i = 0; i < 1500; ++i)
     folder.write("tree/" + std::string(240, 'n') + std::to_string(i), "");
   pack_tree();
   EXPECT_THAT(shell("harc list a.harc | head -n 1"), prints("tree\n"));
 }
 
-TEST_F(Output, CatTakesARange) {
+TEST_F(Printing, CatTakesARange) {
   pack_tree();
   EXPECT_THAT(shell("harc cat a.harc tree/docs/a.txt --offset 1 --length 3"), prints("lph"));
   EXPECT_THAT(shell("harc cat a.harc tree/b.bin --offset 2K | wc -c"), prints("952\n"));
 }
 
-TEST_F(Output, UnpackNamesWhatItKeptAndTheWayOut) {
+TEST_F(Printing, UnpackNamesWhatItKeptAndTheWayOut) {
   pack_tree();
   folder.write("out/tree/b.bin", "newer");
   EXPECT_THAT(shell("harc unpack a.harc out"),
@@ -168,7 +168,7 @@ TEST_F(Output, UnpackNamesWhatItKeptAndTheWayOut) {
   EXPECT_THAT(shell("harc unpack --overwrite a.harc -C out && diff -r tree out/tree"), prints(""));
 }
 
-TEST_F(Output, InfoTellsTheOriginAndWhereTheSpaceGoes) {
+TEST_F(Printing, InfoTellsTheOriginAndWhereTheSpaceGoes) {
   ASSERT_THAT(shell("harc pack tree a.harc --time 2030-01-31T02:00+01:00 --label nightly && "
                     "harc pack tree b.harc --since a.harc"),
               prints(""));
@@ -185,7 +185,7 @@ TEST_F(Output, InfoTellsTheOriginAndWhereTheSpaceGoes) {
   EXPECT_THAT(shell("rm a.harc; harc info b.harc").out, HasSubstr("a.harc (missing)"));
 }
 
-TEST_F(Output, DamageIsNamedAndSalvageTellsWhatItCost) {
+TEST_F(Printing, DamageIsNamedAndSalvageTellsWhatItCost) {
   std::mt19937 random(3);
   std::string noise(50'000, '\0');
   for (char& byte : noise) byte = static_cast<char>(random());
