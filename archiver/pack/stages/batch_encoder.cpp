@@ -1,5 +1,6 @@
 #include "archiver/pack/stages/batch_encoder.h"
 
+#include "archiver/fs/acl.h"
 #include "archiver/fs/metadata.h"
 #include "archiver/pack/stages/large_file.h"
 #include "archiver/scan/entry_row.h"
@@ -13,7 +14,7 @@ using format::Status;
 namespace {
 
 bool holds_owner_ids(const format::Attribute& attribute) {
-  return attribute.name == "system.posix_acl_access" || attribute.name == "security.capability";
+  return attribute.name == kAccessAcl || attribute.name == "security.capability";
 }
 
 }  // namespace
