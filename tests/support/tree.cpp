@@ -265,6 +265,10 @@ bool is_root() {
   return ::geteuid() == 0;
 }
 
+std::string bound_by_permissions() {
+  return is_root() ? "setpriv --bounding-set -dac_override,-dac_read_search " : "";
+}
+
 bool has_attributes(const std::string& folder) {
   return can_build(folder, {.path = ".probe",
                             .attributes = {{"user.probe", "1"},

@@ -48,6 +48,8 @@ std::string prose(uint64_t seed, size_t bytes);
 std::string acl_granting(uid_t user, mode_t permissions, mode_t group_permissions = 4);
 
 bool is_root();
+// Goes before a shell command, so that file permissions hold for it even if we are root.
+std::string bound_by_permissions();
 // Whether a file in `folder` can take user attributes and ACLs.
 bool has_attributes(const std::string& folder);
 bool can_make_devices(const std::string& folder);

@@ -294,9 +294,7 @@ TEST_F(Increment, ThatCannotBeLookedIntoIsNotPassedOverWhenItsBaseIsReplaced) {
       "b/2");
   EXPECT_THAT(shell("harc pack src b/1"), fails_with(1, "may need"));
   must("rm b/2; harc pack --since b/1 src b/2.harc; chmod 0 b/2.harc");
-  const std::string limited =
-      is_root() ? "setpriv --bounding-set -dac_override,-dac_read_search " : "";
-  EXPECT_THAT(shell(limited + "harc pack src b/1"), fails_with(0, "may need"));
+  EXPECT_THAT(shell(bound_by_permissions() + "harc pack src b/1"), fails_with(0, "may need"));
 }
 
 }  // namespace

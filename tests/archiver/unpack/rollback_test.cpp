@@ -128,9 +128,7 @@ TEST_F(Rollback, KeepsAnArchiveThatItMayNotOpen) {
   must(
       "harc pack src b/1; harc pack --parity 5 src src/later; touch src/small; chmod 0 "
       "src/{later*,small}");
-  const std::string limited =
-      is_root() ? "setpriv --bounding-set -dac_override,-dac_read_search " : "";
-  EXPECT_THAT(shell(limited + "harc unpack --overwrite --delete b/1 ."),
+  EXPECT_THAT(shell(bound_by_permissions() + "harc unpack --overwrite --delete b/1 ."),
               fails_with(0, "is not deleted"));
   EXPECT_EQ(must("ls src | xargs"), "a dir later later.parity\n");
 }
